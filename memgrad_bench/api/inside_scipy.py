@@ -14,9 +14,10 @@ import numpy as np
 from memgrad_bench.api.one_run import run_once
 from memgrad_bench.arithmetic.vectors import Vector
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, canonical, inside
+from memgrad_bench.core.errors import InputError, inside
 from memgrad_bench.core.options import options_of
 from memgrad_bench.core.result import Iterate, Status, Stop
+from memgrad_bench.core.spelling import canonical
 from memgrad_bench.solvers.formulas import checked_stop
 from memgrad_bench.solvers.registries import method as methods
 from memgrad_bench.solvers.spec import method_options, resolve_solver

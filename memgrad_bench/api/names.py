@@ -18,7 +18,8 @@ from memgrad_bench.arithmetic.vectors import (
 )
 from memgrad_bench.config.cases import load_problem
 from memgrad_bench.core.backends import use_backend
-from memgrad_bench.core.errors import InputError, require
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.extras import require
 from memgrad_bench.core.gradient_check import check_gradient
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Count, Fraction, NonNegative, Positive

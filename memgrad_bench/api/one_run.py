@@ -6,7 +6,8 @@ from typing import Any
 
 from memgrad_bench.arithmetic.vectors import Vector
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, brief, inside
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import brief
 from memgrad_bench.core.objective import Point
 from memgrad_bench.core.problem import start_point
 from memgrad_bench.core.result import Iterate, Result, Stop

@@ -7,7 +7,8 @@ from pathlib import Path
 from memgrad_bench.auditing.published import PrintedCell
 from memgrad_bench.auditing.verdicts import Findings, measured_text, printed_text, read_findings
 from memgrad_bench.config.load import Config
-from memgrad_bench.core.errors import InputError, notes
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import notes
 from memgrad_bench.results.folder import Results, is_of, locked, read_manifest, read_results, results_folder
 from memgrad_bench.results.ledger import AUDIT_FILES, Ledger, content_digest
 

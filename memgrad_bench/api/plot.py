@@ -12,20 +12,22 @@ from memgrad_bench.api.table import Source, results_of
 from memgrad_bench.arithmetic.vectors import norm
 from memgrad_bench.config.catalogue import build_problem
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, choose, notes
+from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import write_files
+from memgrad_bench.core.messages import notes
 from memgrad_bench.core.objective import Point
 from memgrad_bench.core.result import Result
+from memgrad_bench.core.spelling import choose
 from memgrad_bench.render import plots
 from memgrad_bench.results.folder import Results
 from memgrad_bench.results.frames import runs_frame
-from memgrad_bench.results.heights import at_the_same_minimum
+from memgrad_bench.results.higher_minima import at_the_same_minimum
 from memgrad_bench.results.ledger import Ledger
 from memgrad_bench.results.profiles import METRICS, data_profiles, performance_profiles
 from memgrad_bench.results.sheets import read_traces
 from memgrad_bench.running.run import IMPORTED, Cell, rows_and_solvers
 from memgrad_bench.solvers.driver import drive
-from memgrad_bench.solvers.errors import limit_of
+from memgrad_bench.solvers.limit_point import limit_of
 from memgrad_bench.solvers.spec import build_solver
 
 if TYPE_CHECKING:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from memgrad_bench.api.outdated import current_audit
 from memgrad_bench.auditing.audit import read_conclusions
-from memgrad_bench.core.errors import notes
 from memgrad_bench.core.files import csv_rows, csv_text, read_text
+from memgrad_bench.core.messages import notes
 from memgrad_bench.render.report import report_page
 from memgrad_bench.results.folder import locked, read_results
-from memgrad_bench.results.heights import at_the_same_minimum
+from memgrad_bench.results.higher_minima import at_the_same_minimum
 from memgrad_bench.results.ledger import REPORT_FILES, Ledger
 from memgrad_bench.results.sheets import read_traces
 from memgrad_bench.running.runner import Progress

@@ -10,7 +10,8 @@ from memgrad_bench.auditing.agreement import count_agreeing, is_near
 from memgrad_bench.auditing.published import printed_cells
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import Config
-from memgrad_bench.core.errors import InputError, notes
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import notes
 from memgrad_bench.render.counts import counts_table, table_text
 from memgrad_bench.results.folder import Results, open_store, read_imported, results_folder, write_results
 from memgrad_bench.running.run import Runs, counted, errors_of

@@ -17,12 +17,13 @@ from memgrad_bench.config.document import Document
 from memgrad_bench.config.overlay import merge
 from memgrad_bench.config.usercode import Code, is_reference
 from memgrad_bench.core.backends import use_backend
-from memgrad_bench.core.errors import InputError, notes
+from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.gradient_check import gradient_fault
+from memgrad_bench.core.messages import notes
 from memgrad_bench.core.registry import is_built_in
 from memgrad_bench.core.result import Iterate, Result
 from memgrad_bench.formula.terms import compile_terms
-from memgrad_bench.solvers.errors import limit_of
+from memgrad_bench.solvers.limit_point import limit_of
 
 
 def solve_problem(

@@ -10,7 +10,8 @@ from memgrad_bench.auditing.published import PrintedCell
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import Config
 from memgrad_bench.config.overlay import merge
-from memgrad_bench.core.errors import InputError, canonical
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.spelling import canonical
 from memgrad_bench.running.run import Runs
 from memgrad_bench.solvers.registries import line_search, method
 

@@ -13,8 +13,9 @@ from memgrad_bench.auditing.printed.values import Reader, size
 from memgrad_bench.auditing.printed.words import Vocabulary
 from memgrad_bench.auditing.published import Rows, rows_of
 from memgrad_bench.config.cases import Case, label_text
-from memgrad_bench.core.errors import InputError, notes
+from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import read_text
+from memgrad_bench.core.messages import notes
 from memgrad_bench.core.result import Status
 from memgrad_bench.running.run import IMPORTED, Cell, Run, Runs
 

@@ -18,7 +18,7 @@ from memgrad_bench.formula.parser import parse
 from memgrad_bench.running.run import Cell
 from memgrad_bench.running.runner import Runner
 from memgrad_bench.running.tasks import T, Task, Unfinished
-from memgrad_bench.solvers.moments import after_step
+from memgrad_bench.solvers.formula_names import after_step
 from memgrad_bench.solvers.registries import line_search, method
 from memgrad_bench.solvers.spec import Spec
 

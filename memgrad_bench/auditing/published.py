@@ -18,8 +18,10 @@ from memgrad_bench.config.cases import Case
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import Config
 from memgrad_bench.config.problem_names import name_of, normal_forms
-from memgrad_bench.core.errors import InputError, notes, suggestion
+from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import read_text
+from memgrad_bench.core.messages import notes
+from memgrad_bench.core.spelling import suggestion
 from memgrad_bench.running.run import Cell
 
 _NAME_AND_SIZE = re.compile(r"(.+?)\s*(?:[/,(]\s*|\s)((?:n ?= ?)?\d[\d,^]*)(?:-?D| variables)?\)?")

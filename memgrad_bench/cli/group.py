@@ -27,7 +27,8 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         import logging
 
-        from memgrad_bench.core.errors import InputError, notes
+        from memgrad_bench.core.errors import InputError
+        from memgrad_bench.core.messages import notes
 
         _prepare_streams(ctx)
         said: set[str] = set()

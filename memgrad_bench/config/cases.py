@@ -13,9 +13,11 @@ from memgrad_bench.config.overlay import grid, grid_label, grid_size
 from memgrad_bench.config.problem_names import note_namesake
 from memgrad_bench.config.starts import from_each_start, starts_in
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, brief, canonical, inside, suggestion
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import known_keys, take_keys, validate
 from memgrad_bench.core.problem import Problem, Size
+from memgrad_bench.core.spelling import canonical, suggestion
 from memgrad_bench.formula.parser import formula_text, parameters_of, parse, refuse_unused
 from memgrad_bench.formula.problem import FUNCTION, MINIMUM, START, expanded_function
 

@@ -15,10 +15,12 @@ import numpy as np
 from memgrad_bench.arithmetic.vectors import EPS, Vector
 from memgrad_bench.config.problem_names import import_collections, is_andreis, name_of, unknown
 from memgrad_bench.config.usercode import Code, is_reference
-from memgrad_bench.core.errors import InputError, brief, canonical, choose, explain, inside
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import brief, explain
 from memgrad_bench.core.options import known_keys, validate
 from memgrad_bench.core.problem import Member, Problem, Size, problem, problem_sets
 from memgrad_bench.core.registry import Entry
+from memgrad_bench.core.spelling import canonical, choose
 from memgrad_bench.formula.parser import parse
 from memgrad_bench.formula.problem import FUNCTION, MINIMUM, START, fixed_value, function_and_gradient
 

@@ -9,7 +9,9 @@ from typing import Any
 
 import yaml
 
-from memgrad_bench.core.errors import InputError, KeyPath, brief, canonical
+from memgrad_bench.core.errors import InputError, KeyPath
+from memgrad_bench.core.messages import brief
+from memgrad_bench.core.spelling import canonical
 
 MAX_DEPTH = 32
 MAX_VALUES = 500_000  # after aliases are expanded

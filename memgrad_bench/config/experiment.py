@@ -9,9 +9,10 @@ from typing import Any, Literal
 from memgrad_bench.config.cases import Case
 from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, canonical, choose, inside, suggestion
+from memgrad_bench.core.errors import InputError, inside
 from memgrad_bench.core.options import Option, options_of, resolve_options
 from memgrad_bench.core.result import Stop
+from memgrad_bench.core.spelling import canonical, choose, suggestion
 from memgrad_bench.solvers.spec import Spec
 
 COUNTS = ("ni", "nf", "ng")

@@ -14,9 +14,11 @@ from memgrad_bench.config.experiment import Experiment, TableStyle
 from memgrad_bench.config.overlay import grid, grid_label, grid_size, merge
 from memgrad_bench.config.search_space import SearchSpace
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, brief, canonical, choose, inside, suggestion
+from memgrad_bench.core.errors import InputError, inside
 from memgrad_bench.core.files import read_text
+from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import known_keys, take_keys, validate
+from memgrad_bench.core.spelling import canonical, choose, suggestion
 from memgrad_bench.solvers.formulas import checked_stop
 from memgrad_bench.solvers.spec import check_size, option_names, resolve_solver
 

@@ -11,7 +11,8 @@ from importlib import import_module, resources
 from typing import Any
 
 from memgrad_bench.config.document import Document
-from memgrad_bench.core.errors import InputError, brief, notes
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import brief, notes
 from memgrad_bench.core.problem import problem, problem_sets
 
 ANDREI = "andrei:"

@@ -9,8 +9,10 @@ from typing import Any
 
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.overlay import grid, grid_size
-from memgrad_bench.core.errors import InputError, brief, choose, inside
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import known_keys, validate
+from memgrad_bench.core.spelling import choose
 
 MAX_TRIED = 5000  # settings times choices; each is one run of a group's columns
 

@@ -6,8 +6,10 @@ from typing import Any
 
 from memgrad_bench.config.catalogue import Spec, start_of
 from memgrad_bench.config.overlay import grid
-from memgrad_bench.core.errors import InputError, brief, canonical, inside
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import known_keys, validate
+from memgrad_bench.core.spelling import canonical
 from memgrad_bench.formula.parser import parse, refuse_unused, split_formula
 from memgrad_bench.formula.problem import START
 

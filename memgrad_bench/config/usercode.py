@@ -15,8 +15,10 @@ from types import ModuleType
 from typing import Any
 
 from memgrad_bench.config.imports import Space, is_installed, place_of
-from memgrad_bench.core.errors import InputError, brief, explain, suggestion
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import brief, explain
 from memgrad_bench.core.registry import Entry, Registry
+from memgrad_bench.core.spelling import suggestion
 
 
 def is_reference(name: object) -> bool:

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from memgrad_bench.arithmetic import backend
-from memgrad_bench.core.errors import choose, require
+from memgrad_bench.core.extras import require
+from memgrad_bench.core.spelling import choose
 
 BACKENDS = ("numpy", "numba")
 

@@ -9,7 +9,8 @@ import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from memgrad_bench.core.errors import InputError, notes
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import notes
 
 MAX_INPUT_BYTES = 4_000_000
 

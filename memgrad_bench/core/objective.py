@@ -1,6 +1,7 @@
 """The one place where f and g are called, and so where they are counted."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable
 from time import perf_counter
@@ -10,12 +11,17 @@ import numpy as np
 
 from memgrad_bench.arithmetic.vectors import Vector, dot, max_abs, norm_from
 from memgrad_bench.core.differences import Differences
-from memgrad_bench.core.errors import brief, explain, leaves_domain
+from memgrad_bench.core.messages import brief, explain
 from memgrad_bench.core.past import Past
 from memgrad_bench.core.result import Halt, Status, Stop
 
 # A run has diverged when |f| or max |x_i| passes this many times max(1, its value at the start).
 DIVERGENCE = 1e50
+
+# Python 3.14 words each domain error by itself.
+_DOMAIN = re.compile(
+    r"math domain error|expected (a \w+ input|a number (in range|between)|a noninteger|argument value)"
+)
 
 
 class Point:
@@ -162,7 +168,7 @@ class Objective:
 
     def _reject(self, error: Exception, is_trial: bool) -> float:
         """The value that NumPy gives where Python raises. Any other exception goes on."""
-        if not (is_trial and leaves_domain(error)):
+        if not (is_trial and _leaves_domain(error)):
             raise error
         self.rejected[explain(error)] += 1
         return math.inf if isinstance(error, OverflowError) else math.nan
@@ -213,3 +219,10 @@ def as_gradient(g: Any, x: Vector) -> Vector:
     if vector.shape != x.shape:
         raise ValueError(f"the gradient has shape {np.shape(g)}, but x has shape {x.shape}")
     return vector.astype(np.float64, copy=False)
+
+
+def _leaves_domain(error: Exception) -> bool:
+    """Whether this is how Python says what NumPy says by inf or NaN: an overflow, 1 / 0, or the logarithm of -1."""
+    if isinstance(error, ArithmeticError):
+        return True
+    return isinstance(error, ValueError) and bool(_DOMAIN.match(str(error)))

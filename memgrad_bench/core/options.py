@@ -14,7 +14,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Ge, Gt, Le, Lt, MultipleOf
 
-from memgrad_bench.core.errors import InputError, brief, canonical, choose, inside
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import brief
+from memgrad_bench.core.spelling import canonical, choose
 
 Positive = Annotated[float, Gt(0)]
 NonNegative = Annotated[float, Ge(0)]

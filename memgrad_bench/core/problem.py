@@ -8,7 +8,8 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from memgrad_bench.arithmetic.vectors import Vector
-from memgrad_bench.core.errors import InputError, brief
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import brief
 from memgrad_bench.core.registry import Registry
 
 T = TypeVar("T")

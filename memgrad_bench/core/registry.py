@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, TypeVar
 
-from memgrad_bench.core.errors import choose
 from memgrad_bench.core.options import Option, options_of, resolve_options
+from memgrad_bench.core.spelling import choose
 
 F = TypeVar("F", bound=Callable[..., Any])
 

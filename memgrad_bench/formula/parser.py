@@ -8,8 +8,10 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from memgrad_bench.core.errors import InputError, brief, canonical, inside, is_close, notes, suggestion
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import brief, notes
 from memgrad_bench.core.options import take_keys, validate
+from memgrad_bench.core.spelling import canonical, is_close, suggestion
 from memgrad_bench.formula import hints
 from memgrad_bench.formula.graph import (
     CONDITION,

@@ -7,14 +7,15 @@ from statistics import geometric_mean
 
 from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.experiment import TITLES, TableStyle
-from memgrad_bench.core.errors import choose, inside
+from memgrad_bench.core.errors import inside
 from memgrad_bench.core.result import Status, Stop
+from memgrad_bench.core.spelling import choose
 from memgrad_bench.render import escape
 from memgrad_bench.render.latex import latex_text
 from memgrad_bench.render.mathematics import stop_latex
 from memgrad_bench.render.table import Table
 from memgrad_bench.results.folder import Results
-from memgrad_bench.results.heights import too_high
+from memgrad_bench.results.higher_minima import too_high
 from memgrad_bench.running.run import IMPORTED, Cell, Run, rows_and_solvers
 
 # A failed run shows its mark in place of counts, which could be taken for a success. LaTeX has the short one.

@@ -8,11 +8,12 @@ from typing import Any
 from memgrad_bench.config.document import Document
 from memgrad_bench.config.load import bundled_configs
 from memgrad_bench.config.problem_names import import_collections, name_of
-from memgrad_bench.core.errors import InputError, canonical, choose, suggestion
+from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import read_text
 from memgrad_bench.core.options import REQUIRED, Option, describe
 from memgrad_bench.core.problem import problem, problem_sets
 from memgrad_bench.core.registry import Entry
+from memgrad_bench.core.spelling import canonical, choose, suggestion
 from memgrad_bench.render.table import filled
 from memgrad_bench.solvers.registries import beta, line_search, method
 from memgrad_bench.solvers.spec import method_options

@@ -15,7 +15,7 @@ from memgrad_bench.auditing.verdicts import VERDICTS, Findings
 from memgrad_bench.render.counts import counts_table, value_of
 from memgrad_bench.render.findings import conclusion_sentence, verdict_counts
 from memgrad_bench.results.folder import Results
-from memgrad_bench.results.heights import too_high
+from memgrad_bench.results.higher_minima import too_high
 from memgrad_bench.running.run import Cell, Trace, rows_and_solvers
 
 _COSTS = ("ni", "nf", "ng", "seconds", "cpu")

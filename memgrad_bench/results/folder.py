@@ -16,9 +16,11 @@ from memgrad_bench import __version__
 from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.experiment import TITLES, Experiment, TableStyle, matching
 from memgrad_bench.config.load import Config
-from memgrad_bench.core.errors import InputError, canonical, explain, notes
+from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import read_text
+from memgrad_bench.core.messages import explain, notes
 from memgrad_bench.core.result import Stop
+from memgrad_bench.core.spelling import canonical
 from memgrad_bench.results.drift import find_drift
 from memgrad_bench.results.ledger import AUDIT_FILES, REPORT_FILES, RUN_FILES, Ledger, content_digest
 from memgrad_bench.results.sheets import read_runs, runs_text, traces_text

@@ -14,8 +14,9 @@ from pathlib import Path, PurePosixPath
 
 from pydantic import TypeAdapter
 
-from memgrad_bench.core.errors import InputError, notes
+from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import as_bytes, write_files
+from memgrad_bench.core.messages import notes
 
 LEDGER, KEPT = ".written.json", ".kept"
 PLOTS = "plots"

@@ -17,7 +17,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, explain, notes, require
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.extras import require
+from memgrad_bench.core.messages import explain, notes
 from memgrad_bench.core.result import Status
 from memgrad_bench.running.environment import Environment, environment, source_digest
 from memgrad_bench.running.parcel import Parcel

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from memgrad_bench.config.imports import is_installed
-from memgrad_bench.core.errors import notes
+from memgrad_bench.core.messages import notes
 
 SMALL = 1_000_000  # bytes; a larger file is known by its size and its times, which is quick
 MAX_HASHED = 50_000_000  # bytes in a folder's small files, beyond which they are known so too

@@ -14,7 +14,8 @@ from memgrad_bench.arithmetic.vectors import LANES
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.backends import usable_backend
-from memgrad_bench.core.errors import InputError, inside, notes
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import notes
 from memgrad_bench.core.options import Count, validate
 from memgrad_bench.core.result import Status
 from memgrad_bench.running.cluster import ClusterPool

@@ -19,7 +19,7 @@ from loky import process_executor
 
 from memgrad_bench.config.catalogue import build_problem
 from memgrad_bench.core.backends import use_backend
-from memgrad_bench.core.errors import explain
+from memgrad_bench.core.messages import explain
 from memgrad_bench.core.result import Status
 from memgrad_bench.formula.terms import compile_terms
 from memgrad_bench.running.environment import environment

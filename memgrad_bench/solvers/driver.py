@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from memgrad_bench.arithmetic.vectors import EPS, Vector, max_abs
-from memgrad_bench.core.errors import brief, explain, one_line
+from memgrad_bench.core.messages import brief, explain, one_line
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.result import Halt, Result, Status, Stop
 from memgrad_bench.solvers.diagnosis import cause, remarks

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from memgrad_bench.core.errors import notes
+from memgrad_bench.core.messages import notes
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.past import BeforeStart
 from memgrad_bench.core.result import Halt, Status, Stop
 from memgrad_bench.formula.evaluate import evaluator
 from memgrad_bench.formula.graph import CONDITION, NUMBER, VECTOR, Formula
 from memgrad_bench.formula.parser import parse, refuse_unused, split_formula
-from memgrad_bench.solvers.moments import FIRST, STOP, TRIAL, AfterStep, Moment, OnRay, after_step, holds
+from memgrad_bench.solvers.formula_names import FIRST, STOP, TRIAL, AfterStep, Moment, OnRay, after_step, holds
 from memgrad_bench.solvers.searches.ray import Ray
 
 Spec = dict[str, Any]

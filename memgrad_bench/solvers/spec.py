@@ -6,10 +6,13 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from memgrad_bench.core.errors import InputError, brief, canonical, inside, is_close, notes, require
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.extras import require
+from memgrad_bench.core.messages import brief, notes
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Option, take_keys, words_of
 from memgrad_bench.core.registry import Entry, Lookup, Registry
+from memgrad_bench.core.spelling import canonical, is_close
 from memgrad_bench.formula.parser import parameters_of, split_formula
 from memgrad_bench.solvers.driver import Method
 from memgrad_bench.solvers.formulas import TESTS, Builder, resolve_part, search_formulas

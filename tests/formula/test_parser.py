@@ -11,7 +11,7 @@ from memgrad_bench.formula.evaluate import evaluator
 from memgrad_bench.formula.graph import NUMBER
 from memgrad_bench.formula.parser import MAX_DEPTH, MAX_LENGTH, parse
 from memgrad_bench.render.listing import beta_formula
-from memgrad_bench.solvers.moments import after_step
+from memgrad_bench.solvers.formula_names import after_step
 
 VECTORS = {"g": [3, 4], "g_prev": [1, 2], "d_prev": [-1, -3], "s": [-0.5, -1.5], "y": [2, 2]}
 STEP = SimpleNamespace(alpha=0.5, n=2.0, **{name: np.array(v, dtype=float) for name, v in VECTORS.items()})

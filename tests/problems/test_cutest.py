@@ -9,7 +9,7 @@ from against_s2mpj import differences
 
 from commands import rows
 from memgrad_bench import InputError, load_problem, problem
-from memgrad_bench.core import errors
+from memgrad_bench.core import extras
 from memgrad_problems.cutest import building, stored
 from memgrad_problems.cutest import s2mpj as cutest
 from memgrad_problems.cutest.files import folder, instantiate
@@ -76,7 +76,7 @@ def test_the_set_lists_the_unconstrained_problems():
 
 
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(errors, "find_spec", lambda name: None)
+    monkeypatch.setattr(extras, "find_spec", lambda name: None)
     for call in (cutest.unconstrained, lambda: size("ROSENBR"), lambda: load_problem("cutest", sif="ROSENBR")):
         with pytest.raises(InputError, match=r"a cutest problem needs optiprofiler.*\[cutest\]"):
             call()

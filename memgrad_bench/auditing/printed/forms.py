@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from html.parser import HTMLParser
 from pathlib import Path
 
-from memgrad_bench.core.errors import InputError, explain
+from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import MAX_INPUT_BYTES, csv_rows
+from memgrad_bench.core.messages import explain
 
 Row = tuple[int, list[str]]  # its line, and its cells; one that spans columns or rows stands in each
 

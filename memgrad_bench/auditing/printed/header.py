@@ -7,7 +7,9 @@ from typing import NamedTuple
 from memgrad_bench.auditing.printed.values import FAILURE
 from memgrad_bench.auditing.printed.words import MEASURES, OTHER, Head, Vocabulary
 from memgrad_bench.config.experiment import COUNTS
-from memgrad_bench.core.errors import InputError, notes, suggestion
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import notes
+from memgrad_bench.core.spelling import suggestion
 
 Groups = dict[str, list[tuple[int, tuple[str, ...]]]]  # by solver: each column, with its measures if they are named
 

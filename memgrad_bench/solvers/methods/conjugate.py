@@ -6,7 +6,7 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 from memgrad_bench.arithmetic.vectors import Vector, axmy, axpy, dot
-from memgrad_bench.core.errors import brief
+from memgrad_bench.core.messages import brief
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Count, Given
 from memgrad_bench.core.past import BeforeStart

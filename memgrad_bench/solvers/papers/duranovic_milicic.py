@@ -10,7 +10,7 @@ import numpy as np
 from annotated_types import Gt, Lt
 
 from memgrad_bench.arithmetic.vectors import Vector, dot, matvec, max_abs, norm
-from memgrad_bench.core.errors import notes
+from memgrad_bench.core.messages import notes
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Fraction, Positive
 from memgrad_bench.solvers.papers.duranovic_milicic_window import Window

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
-from memgrad_bench.core.errors import notes
+from memgrad_bench.core.messages import notes
 from memgrad_bench.core.options import Fraction, Given
 from memgrad_bench.solvers.registries import line_search
 from memgrad_bench.solvers.searches.procedures import GOOD, LONG, SHORT, backtrack, bisection

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 from memgrad_bench.arithmetic.vectors import Vector, axpy, dot, max_abs, norm_from
-from memgrad_bench.core.errors import brief
+from memgrad_bench.core.messages import brief
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Positive
 from memgrad_bench.core.result import Halt, Status

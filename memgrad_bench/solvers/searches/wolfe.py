@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal
 from annotated_types import Ge, Le
 
 from memgrad_bench.arithmetic.vectors import EPS
-from memgrad_bench.core.errors import InputError, notes
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import notes
 from memgrad_bench.core.options import Fraction, NonNegative, Positive
 from memgrad_bench.solvers.registries import line_search
 from memgrad_bench.solvers.searches.gilbert_nocedal import cg_plus_search

@@ -8,7 +8,7 @@ import pytest
 import scipy.optimize
 
 from memgrad_bench import InputError, load_problem, minimize
-from memgrad_bench.core import errors
+from memgrad_bench.core import extras
 
 P = load_problem("extended-rosenbrock", n=20)
 every_peer = pytest.mark.parametrize("peer", ["scipy-cg", "scipy-bfgs", "scipy-lbfgsb", "cg-descent"])
@@ -82,7 +82,7 @@ def test_a_peer_at_rounding_level_has_stalled(peer):
 
 @every_peer
 def test_a_missing_extra_gives_the_install_command(peer, monkeypatch):
-    monkeypatch.setattr(errors, "find_spec", lambda name: None)
+    monkeypatch.setattr(extras, "find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"needs (scipy|pycgdescent).*pip install .*\[peers\]"):
         minimize(P.fun, P.x0, P.jac, peer)
 
