@@ -44,6 +44,15 @@ values = x @ (x - 3), np.sum(1 / x), np.exp(x), x**4, [math.exp(v) for v in x], 
 print(np.__version__, hashlib.sha256(np.hstack(values).tobytes()).hexdigest())
 """
 
+# Members of the family `bracket`, which between them take every value of its options.
+BRACKETS = {
+    "no safeguard": {"margin": 0, "bisect": 3, "compare_low": "sectioning", "swap": "sectioning"},
+    "cubic": {"cut": "cubic", "slopes": "always", "outside": "midpoint", "grow": 2.5},
+    "secant": {"cut": "secant", "bisect": "slow", "compare_low": "never", "swap": "never"},
+    "midpoint": {"cut": "midpoint", "max_trials": 8, "on_failure": "accept"},
+    "golden": {"rule": "wolfe", "cut": 0.382},
+}
+
 # What Andrei's functions leave out: products, scattered indices, branches, real powers and the other functions.
 FORMULAS = [
     "prod(1 + atan(x[i]) / n, i, 1, n) + sum(prod(x[j], j, i, min(i + 2, n))**2 + x[1+mod(7*i, n)]**4, i, 1, n)",
@@ -60,6 +69,8 @@ def configs(quick):
     solvers["probes"] = {"method": "danilin", "probes": "steps", "step": "original"}
     solvers["rules"] = {"beta": "vls", "line_search": list(line_search.built_in())}
     solvers["procedures"] = {"line_search": {"procedure": ["zoom", "bisection"]}, "accelerate": True}
+    for name, options in BRACKETS.items():
+        solvers[name] = {"beta": "dy", "line_search": {"procedure": "bracket", **options}}
     solvers["typed"] = {
         "direction": "-g + sum(tanh(g @ g / (norm(g) * norm(d[k-j]) + n)) * d[k-j], j, 1, 3) / 3**1.5",
         "line_search": {"rule": "formula", "first": "1 / norm(d, 1)**0.3", "curvature": "g_new @ d > 0.5 * (g @ d)"},

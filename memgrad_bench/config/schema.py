@@ -10,7 +10,7 @@ from memgrad_bench.config.experiment import MEASURES, style_options
 from memgrad_bench.config.problem_names import import_collections
 from memgrad_bench.core.options import REQUIRED, Option, adapter, describe, options_of
 from memgrad_bench.core.problem import Size, problem, problem_sets
-from memgrad_bench.core.registry import Registry
+from memgrad_bench.core.registry import Entry, Registry
 from memgrad_bench.core.result import Stop
 from memgrad_bench.solvers.registries import beta, line_search, method
 from memgrad_bench.solvers.spec import DEFAULT_METHOD, method_options
@@ -114,6 +114,16 @@ def _properties(options: Mapping[str, Option], grids: bool = True) -> Schema:
     return properties
 
 
+def _of_procedures(entry: Entry) -> Schema:
+    """The options that a search takes only under one procedure. Under the others, they may be parameters."""
+    properties = {}
+    for procedure, holder in entry.facts.procedures.items():
+        for name, schema in _properties(options_of(holder)).items():
+            description = f"Under procedure: {procedure}, {schema['description']}"
+            properties[name] = {"description": description, "default": schema["default"]}
+    return properties
+
+
 def _named(registry: Registry, key: str, common: Schema | None = None) -> Schema:
     """A name alone, or a mapping in which the name under `key` decides the other keys."""
     entries = registry.built_in()
@@ -126,6 +136,7 @@ def _named(registry: Registry, key: str, common: Schema | None = None) -> Schema
                 {key: {"description": entry.doc}}
                 | (common or {})
                 | _properties(method_options(entry) if registry is method else entry.options)
+                | _of_procedures(entry)
             ),
         }
         for each, entry in entries.items()

@@ -2,11 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
-from memgrad_bench.core.options import Option, options_of, resolve_options
-from memgrad_bench.core.spelling import choose
+from memgrad_bench.core.options import Option, options_of, resolve_options, take_keys
+from memgrad_bench.core.spelling import canonical, choose
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -36,6 +36,8 @@ class Facts:
     needs: Needs | None = None
     # Of a line search:
     needs_next: bool = False  # it tests the direction that would follow
+    # For each `procedure` that has options of its own, the dataclass that holds them.
+    procedures: Mapping[str, type] = field(default_factory=dict)
     # Of a beta:
     formula: str = ""  # the same beta as text, with {option} for each option
     # Of a problem:
@@ -53,11 +55,26 @@ class Entry:
     name: str
     function: Callable[..., Any]
     arguments: int  # how many leading parameters are not options
-    facts: Facts = Facts()
+    facts: Facts = field(default_factory=Facts)
+    procedure: str | None = None  # one of `facts.procedures`, whose options it then takes too
 
     @property
     def options(self) -> dict[str, Option]:
-        return options_of(self.function, self.arguments)
+        own = options_of(self.function, self.arguments)
+        if self.procedure is None:
+            return own
+        return own | options_of(self.facts.procedures[self.procedure])
+
+    def under(self, given: Mapping[str, Any]) -> "Entry":
+        """The entry with the options of the procedure that `given` names.
+
+        Under any other procedure, the names of those options are free for the parameters of a formula.
+        """
+        chosen, _ = take_keys(given, ["procedure"])
+        procedure = canonical(str(chosen.get("procedure")))
+        if procedure in self.facts.procedures:
+            return replace(self, procedure=procedure)
+        return self
 
     @property
     def built_in(self) -> bool:

@@ -10,7 +10,7 @@ from memgrad_bench.config.load import bundled_configs
 from memgrad_bench.config.problem_names import import_collections, name_of
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import read_text
-from memgrad_bench.core.options import REQUIRED, Option, describe
+from memgrad_bench.core.options import REQUIRED, Option, describe, options_of
 from memgrad_bench.core.problem import problem, problem_sets
 from memgrad_bench.core.registry import Entry
 from memgrad_bench.core.spelling import canonical, choose, suggestion
@@ -59,7 +59,10 @@ def _betas() -> Iterator[Item]:
 
 def _line_searches() -> Iterator[Item]:
     for name, entry in line_search.built_in().items():
-        yield name, _prose(entry.doc) + _options(entry.options)
+        lines = _prose(entry.doc) + _options(entry.options)
+        for procedure, holder in entry.facts.procedures.items():
+            lines += [f"With procedure: {procedure}, it also takes these options:", *_options(options_of(holder))]
+        yield name, lines
 
 
 def _problems() -> Iterator[Item]:

@@ -10,7 +10,7 @@ from memgrad_bench.core.errors import InputError, inside
 from memgrad_bench.core.extras import require
 from memgrad_bench.core.messages import brief, notes
 from memgrad_bench.core.objective import Objective, Point
-from memgrad_bench.core.options import Option, take_keys, words_of
+from memgrad_bench.core.options import Option, options_of, take_keys, validate, words_of
 from memgrad_bench.core.registry import Entry, Lookup, Registry
 from memgrad_bench.core.spelling import canonical, is_close
 from memgrad_bench.formula.parser import parameters_of, split_formula
@@ -117,8 +117,11 @@ def _resolve_search(given: object, user: Entry, lookup: Lookup) -> Spec:
     if entry.facts.needs_next and user.built_in and not user.facts.offers_next:
         able = ", ".join(each.name for each in method.built_in().values() if each.facts.offers_next)
         raise InputError(f"{name} tests the next conjugate direction, so it works with {able}, not {user.name}")
+    entry = entry.under(options)
     own, rest = take_keys(options, entry.options)
-    if not (texts := _search_texts(entry, own)):
+    texts = _search_texts(entry, own)
+    _refuse_options_of_other_procedures(entry, own, rest, formulas=str([texts, *rest.values()]))
+    if not texts:
         return {"rule": name, **entry.resolve(options)}
     parameters = parameters_of(rest)
     if "first" in texts:
@@ -132,6 +135,18 @@ def _resolve_search(given: object, user: Entry, lookup: Lookup) -> Spec:
     if decrease and not decrease.names & {"f_new", "g_new", "x_new"}:
         notes.warning(f"decrease: '{texts['decrease']}' does not look at the trial point, whose value is f_new")
     return {"rule": name, **resolved, **texts, **parameters}
+
+
+def _refuse_options_of_other_procedures(entry: Entry, own: Spec, rest: Spec, formulas: str) -> None:
+    """Name the procedure that a key belongs to, unless one of the `formulas` uses that key as a parameter."""
+    for procedure, holder in entry.facts.procedures.items():
+        misplaced, _ = take_keys(rest, options_of(holder))
+        for name in misplaced:
+            if not re.search(rf"\b{name}\b", formulas, re.IGNORECASE):
+                if "procedure" in own:
+                    with inside("procedure"):  # a misspelt procedure is the likelier fault
+                        validate(entry.options["procedure"].annotation, own["procedure"])
+                raise InputError(f"this option belongs to `procedure: {procedure}`, so set that procedure too", name)
 
 
 def _search_texts(entry: Entry, options: Spec) -> Spec:
@@ -174,7 +189,8 @@ def build_solver(spec: Spec, lookup: Lookup) -> Method:
         import_module(entry.facts.needs[0])  # now, so that it is not timed
     builder = Builder()
     if "line_search" in _parts(entry):
-        rule, options = lookup(line_search, spec["line_search"]["rule"])[1], spec["line_search"]
+        options = spec["line_search"]
+        rule = lookup(line_search, options["rule"])[1].under(options)
         parameters = {key: options[key] for key in options if key not in ("rule", *rule.options)}
         own = {key: options[key] for key in options if key not in parameters}
         spec["line_search"] = LineSearch(

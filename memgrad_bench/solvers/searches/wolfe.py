@@ -12,13 +12,14 @@ from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.messages import notes
 from memgrad_bench.core.options import Fraction, NonNegative, Positive
 from memgrad_bench.solvers.registries import line_search
+from memgrad_bench.solvers.searches.bracket import Bracket, bracket_and_section
 from memgrad_bench.solvers.searches.gilbert_nocedal import cg_plus_search
 from memgrad_bench.solvers.searches.more_thuente import MAX_TRIALS, bracket_search
 from memgrad_bench.solvers.searches.procedures import GOOD, LONG, SHORT, backtrack, bisection, zoom
 from memgrad_bench.solvers.searches.ray import First, Ray
 
 Slopes = Literal["needed", "always"]
-Procedure = Literal["more-thuente", "zoom", "bisection", "backtrack", "gilbert-nocedal"]
+Procedure = Literal["more-thuente", "zoom", "bisection", "backtrack", "gilbert-nocedal", "bracket"]
 
 
 def ordered(options: Mapping[str, Any]) -> None:
@@ -37,7 +38,7 @@ def _check(options: Mapping[str, Any]) -> None:
         notes.warning(f"shrink has no effect under procedure: {options['procedure']}; it belongs to backtrack")
 
 
-@line_search("strong-wolfe", check=_check)
+@line_search("strong-wolfe", check=_check, procedures={"bracket": Bracket})
 def strong_wolfe(
     ray: Ray,
     *,
@@ -47,17 +48,18 @@ def strong_wolfe(
     slopes: Slopes = "needed",
     procedure: Procedure = "more-thuente",
     shrink: Fraction = 0.5,
+    **bracket: Any,
 ) -> float:
     """phi(alpha) <= f0 + c1 alpha slope0 and |phi'(alpha)| <= c2 |slope0|.
 
     The `procedure` is that of Moré and Thuente (1994), Nocedal and Wright's zoom, bisection with doubling,
-    backtracking by `shrink`, or that of Gilbert and Nocedal's code CG+.
+    backtracking by `shrink`, that of Gilbert and Nocedal's code CG+, or a member of the family `bracket`.
     With `slopes: always` every trial takes g; otherwise only one with sufficient decrease.
     """
-    return _Wolfe(ray, "strong Wolfe", c1, c2, -c2 * ray.slope0, slopes).step(first, procedure, shrink)
+    return _Wolfe(ray, "strong Wolfe", c1, c2, -c2 * ray.slope0, slopes).step(first, procedure, shrink, **bracket)
 
 
-@line_search("wolfe", check=_check)
+@line_search("wolfe", check=_check, procedures={"bracket": Bracket})
 def wolfe(
     ray: Ray,
     *,
@@ -67,9 +69,10 @@ def wolfe(
     slopes: Slopes = "needed",
     procedure: Procedure = "more-thuente",
     shrink: Fraction = 0.5,
+    **bracket: Any,
 ) -> float:
     """Wolfe (1969): phi(alpha) <= f0 + c1 alpha slope0 and phi'(alpha) >= c2 slope0. Trials as in strong-wolfe."""
-    return _Wolfe(ray, "Wolfe", c1, c2, math.inf, slopes).step(first, procedure, shrink)
+    return _Wolfe(ray, "Wolfe", c1, c2, math.inf, slopes).step(first, procedure, shrink, **bracket)
 
 
 @line_search("relaxed-wolfe", check=at_most)
@@ -130,7 +133,7 @@ class _Wolfe:
     slopes: str = "needed"
     slack: float = 0.0
 
-    def step(self, first: float | str, procedure: str, shrink: float = 0.5) -> float:
+    def step(self, first: float | str, procedure: str, shrink: float = 0.5, **bracket: Any) -> float:
         ray, always = self.ray, self.slopes == "always"
         alpha = ray.first(first)
         if procedure == "more-thuente":
@@ -139,6 +142,8 @@ class _Wolfe:
             alpha, found = cg_plus_search(ray, alpha, self.c1, self.admits)
         elif procedure == "zoom":
             alpha, found = zoom(ray, alpha, self.decreases, self.flat, always)
+        elif procedure == "bracket":
+            alpha, found = bracket_and_section(ray, alpha, self.decreases, self.admits, always, Bracket(**bracket))
         elif procedure == "bisection":
             alpha, found = bisection(ray, alpha, self.judge)
         else:
