@@ -21,6 +21,7 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 check: $(VENV)/.has-base  ## hold the counts against their baselines
 	$(BIN)/memgrad check $(GUARDED:%=configs/%.yaml)
 	$(BIN)/memgrad check configs/raydan.yaml --reading fit
+	$(BIN)/memgrad check configs/liu_zheng.yaml --reading more-thuente
 
 matrix: $(VENV)/.has-test  ## the same bits in every setting; see docs/determinism.md
 	$(BIN)/python benchmarks/matrix.py $(MATRIX)

@@ -22,6 +22,28 @@ assumed:
   - The strong Wolfe search of DY and LS is Moré and Thuente's, from a first trial of 1.
   - An uphill direction restarts from -g. The paper has no restarts, but LS turns uphill on every Penalty1 row.
 
+# `run` lays this over the solvers above. The readings start from those solvers, without it.
+inferred:
+  why: >
+    The paper does not say how the strong Wolfe search of DY and LS finds its step.
+    This search was inferred from the printed counts, and the authors' code was not seen.
+  solvers:
+    DY: &inferred
+      line_search:
+        procedure: bracket
+        grow: 2
+        cut: parabola
+        margin: 0
+        bisect: 3
+        compare_low: sectioning
+        swap: sectioning
+        slopes: needed
+        first: 1 if k == 0 else alpha_prev * norm(d_prev) / norm(d)
+    LS: *inferred
+  assumed:
+    - An uphill direction restarts from -g. The paper has no restarts, but LS turns uphill on Box Three-Dimensional
+      and on Penalty1 with n = 50.
+
 # The paper does not say how its strong Wolfe search starts or counts. The procedure is open because it is not written.
 open:
   columns:
@@ -34,6 +56,8 @@ open:
 published: published/liu_zheng.csv
 proposed: VLS
 readings:
+  more-thuente:
+    why: DY and LS use the well-known search of Moré and Thuente, in place of the inferred one.
   wolfe:
     why: The printed VLS counts are of the size that the rivals' strong Wolfe search gives.
     overrules: {VLS: The paper has the search of Grippo and Lucidi.}

@@ -37,6 +37,6 @@ for axes, (name, title) in zip(figure.subplots(1, len(PAPERS), sharey=True), PAP
     axes.set_xticks(list(TICKS), TICKS.values())
     axes.set_yticks(list(TICKS), TICKS.values())
     axes.minorticks_off()
-figure.axes[0].set_ylabel("measured, as the paper states it")
+figure.axes[0].set_ylabel("computed")
 figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
 figure.savefig(DOCS / "printed_vs_measured.png", dpi=100)

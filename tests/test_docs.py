@@ -68,7 +68,13 @@ def test_the_page_of_outputs(memgrad):
 
 def test_the_readme(memgrad):
     follow("README.md", memgrad)
-    table = memgrad("table", "results/liu_zheng").stdout.split("\n\n")[1]
+    lines = {}
+    for cell in rows("results/liu_zheng/audit.csv"):
+        computed = cell["measured"].replace("max-iterations", "*")
+        if cell["verdict"] == "exact":
+            computed = f"**{computed}**"
+        lines.setdefault(f"| {cell['problem']} | {cell['n']} |", []).append(f" {cell['printed']} | {computed} |")
+    table = "\n".join(head + "".join(cells) for head, cells in lines.items())
     assert table in (ROOT / "README.md").read_text(encoding="utf-8")
     assert rows("results/liu_zheng/audit.csv") == rows(ROOT / "results/liu_zheng/audit.csv")
     assert rows("results/liu_zheng/conclusions.csv") == rows(ROOT / "results/liu_zheng/conclusions.csv")

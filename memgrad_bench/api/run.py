@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from memgrad_bench.api.outdated import name_outdated
-from memgrad_bench.auditing.agreement import count_agreeing, is_near
+from memgrad_bench.auditing.agreement import count_agreeing, is_exact, is_near
 from memgrad_bench.auditing.published import printed_cells
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import Config
@@ -28,7 +28,8 @@ class Ran:
     errors: list[str]
     work: Work
     printed: int  # how many of the runs have a printed cell
-    near: int
+    exact: int
+    near: int  # the exact cells included
 
     def text(self, form: str, width: int | None) -> tuple[str, list[str]]:
         """The table, and its footer."""
@@ -58,14 +59,10 @@ def run_config(
     name_outdated(loaded, out, experiment.reading, printed)
     _name_idle_directions(experiment, runs)
     cells = [cell for cell in printed if cell.key in runs]
-    return Ran(
-        results,
-        folder,
-        errors_of(runs),
-        runner.work,
-        len(cells),
-        count_agreeing(is_near, cells, counted(runs, experiment.countings)),
-    )
+    as_counted = counted(runs, experiment.countings)
+    exact = count_agreeing(is_exact, cells, as_counted)
+    near = count_agreeing(is_near, cells, as_counted)
+    return Ran(results, folder, errors_of(runs), runner.work, len(cells), exact, near)
 
 
 def _name_idle_directions(experiment: Experiment, runs: Runs) -> None:

@@ -1,7 +1,7 @@
 """The audit of a printed table: the runs that it needs, and what follows from them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,9 +15,9 @@ from memgrad_bench.auditing.agreement import (
     is_near,
 )
 from memgrad_bench.auditing.claim import Share, Tally, claim_shares, tally_claim
-from memgrad_bench.auditing.conclusions import BEYOND_CHANCE, Column, Conclusion, conclude
+from memgrad_bench.auditing.conclusions import BEYOND_CHANCE, INCONCLUSIVE, NOT_REPRODUCED, Column, Conclusion, conclude
 from memgrad_bench.auditing.ensemble import Ensemble, ensemble_of
-from memgrad_bench.auditing.impossible import find_impossible
+from memgrad_bench.auditing.impossible import impossible_cells
 from memgrad_bench.auditing.published import PrintedCell
 from memgrad_bench.auditing.verdicts import Finding, Findings, count_range, judge, measured_text, printed_text
 from memgrad_bench.config.counting import Counting
@@ -64,7 +64,7 @@ def audit(config: Config, cells: Sequence[PrintedCell], runner: Runner, reruns: 
     tables = dict(zip(named, as_counted, strict=False))
     readings = {name: tables[name] for name in config.readings}
     members = [tables[None], *as_counted[len(named) :]]
-    impossible = find_impossible(default, cells, runner, ensemble.variants)
+    impossible = impossible_cells(config, cells, runner, ensemble.variants)
     overruling = {
         label: [name for name, each in config.readings.items() if label in each.overrules] for label in default.solvers
     }
@@ -86,7 +86,7 @@ def audit(config: Config, cells: Sequence[PrintedCell], runner: Runner, reruns: 
     for label, column in sorted(columns_of(cells).items(), key=lambda item: item[0] != config.proposed):
         # A cell that may be of another problem than ours says nothing about the method.
         sure = [cell for cell in column if findings[cell.key].verdict != "impossible-as-assumed"] or column
-        found = conclude(column_of(default, sure, [all_runs[0], *all_runs[len(named) :]], ensemble))
+        found = _conclusion(config, sure, findings, [all_runs[0], *all_runs[len(named) :]], ensemble)
         conclusions[label] = found._replace(
             evidence=found.evidence + _remarks(column, findings, readings, overruling[label])
         )
@@ -99,6 +99,23 @@ def audit(config: Config, cells: Sequence[PrintedCell], runner: Runner, reruns: 
     programs = members[:1] + members[1 + reruns :] if ensemble.variants else members
     shares = claim_shares(config.proposed, cells, default.table.whole_counts, programs) if config.proposed else []
     return Audit(conclusions, findings, dict(zip(named, all_runs, strict=False)), fits, claim, shares, reruns)
+
+
+def _conclusion(
+    config: Config, cells: Sequence[PrintedCell], findings: Findings, members: Sequence[Runs], ensemble: Ensemble
+) -> Conclusion:
+    impossible = [row for row, cell in enumerate(cells) if findings[cell.key].verdict == "impossible"]
+    found = conclude(replace(column_of(config.default, cells, members, ensemble), impossible=impossible))
+    inferred_rows = config.inferred_rows()
+    stated = [cell for cell in cells if cell.key.row not in inferred_rows]
+    if found.conclusion != NOT_REPRODUCED or len(stated) == len(cells):
+        return found
+    # The paper does not state an inferred problem, so the other rows must bear this conclusion alone.
+    if stated:
+        found = conclude(column_of(config.default, stated, members, ensemble))
+        if found.conclusion == NOT_REPRODUCED:
+            return found
+    return Conclusion(INCONCLUSIVE, "The column differs from the runs, but that rests on problems that were inferred.")
 
 
 def column_of(default: Experiment, cells: Sequence[PrintedCell], members: Sequence[Runs], ensemble: Ensemble) -> Column:

@@ -32,12 +32,14 @@ FAR_COST = 4  # the same for NF and NG under a search whose procedure is open
 HONESTLY_FAR, HONESTLY_FAR_IF_STATED = 0.15, 0.05  # the share of an honest column's rows that is taken to be far
 UNLIKELY, BEYOND_CHANCE = 0.01, 0.025
 SHUFFLES = 2000
+INFERRED_FROM = 1_000_000  # inferred settings are taken as the best of so many programs
 
 _WORDS = {
     "procedure": "the search's procedure",
     "first": "the first trial step",
     "slopes": "which trials take g",
     "restart": "restarts",
+    **dict.fromkeys(("problems", "problem_options"), "the problems"),
     **dict.fromkeys(("gtol", "ftol", "norm", "when", "max_iterations"), "the stopping test"),
 }
 
@@ -61,6 +63,7 @@ class Column:
     counting: Counting
     problems: Sequence[str]  # rows of one problem are not independent
     rounding: bool  # whether it was varied
+    impossible: Sequence[int] = ()  # the rows that no program can give
 
 
 def conclude(column: Column) -> Conclusion:
@@ -77,7 +80,8 @@ def conclude(column: Column) -> Conclusion:
     scope = "the config states the whole method, which leaves only rounding open"
     if left_open := ", ".join(dict.fromkeys(_WORDS.get(each, each) for each in freedom.options)):
         scope = f"the config leaves open {left_open} and rounding"
-    if (exact := _exact_program(column, views)) and view.far.sum() <= rows // 10:
+    far_but_possible = np.delete(view.far, list(column.impossible)).sum()
+    if (exact := _exact_program(column, views)) and far_but_possible <= rows // 10:
         return Conclusion(REPRODUCED, exact)
     if not view.judged.any():
         return Conclusion(INCONCLUSIVE, "No row has both a printed count and a run to hold against it.")
@@ -114,11 +118,14 @@ def _exact_program(column: Column, views: "list[_View]") -> str:
     chances = [chance_of_guessing(cell.counts) for cell in column.cells if cell.counts]
     rows, tried = len(column.cells), len({each.tobytes() for view in views for each in view.tables})
     best = max(views, key=lambda each: each.exact.sum(axis=1).max())
-    # The config's own program needs no allowance for the number tried.
+    # The config's own program needs no allowance for the number tried, unless it was inferred from these counts.
+    own_name = "The method with the inferred settings" if column.freedom.inferred else "The method as stated"
     for view, member, tries in ((views[0], 0, 1), (best, int(best.exact.sum(axis=1).argmax()), tried)):
         hits = int(view.exact[member].sum())
+        if column.freedom.inferred:  # then the members that are rounded copies of it need that allowance too
+            tries = max(tries, INFERRED_FROM)
         if hits >= (rows / 2 if rows >= 12 else 2 * rows / 3) and tries * at_least(hits, chances) <= BEYOND_CHANCE:
-            who = "The method as stated" if member == 0 else "One of the faithful programs"
+            who = own_name if member == 0 else "One of the faithful programs"
             cells = f"{hits} of the {rows} printed cells" if hits < rows else f"all {rows} printed cells"
             how = f", when {view.counting}" if view.counting != column.counting else ""
             return f"{who} gives {cells if rows > 1 else 'the printed cell'} exactly{how}."

@@ -11,11 +11,15 @@ from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import Config
 from memgrad_bench.config.overlay import merge
 from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.options import options_of
 from memgrad_bench.core.spelling import canonical
 from memgrad_bench.running.run import Runs
 from memgrad_bench.solvers.registries import line_search, method
+from memgrad_bench.solvers.searches.bracket import Bracket
 
 VARIANTS = 16
+
+_ROW_KEYS = ("problems", "problem_options")
 
 _FIRSTS = [1, "scaled", "model", "alpha_prev * norm(d_prev) / norm(d)", 1, "scaled", "parabola", "alpha_prev"]
 _WOLFE: dict[str, list[Any]] = {
@@ -49,6 +53,7 @@ class Freedom:
     options: list[str]
     details: bool  # whether honest programs can differ in ways that no option names
     counting: bool
+    inferred: bool = False  # whether the config's own run has settings that were inferred from the printed counts
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,9 @@ def ensemble_of(config: Config, cells: Sequence[PrintedCell], reruns: int) -> En
         replace(base, cases=[replace(case, spec=case.spec | {"jitter": seed}) for case in base.cases])
         for seed in range(reruns)
     ]
-    variants, options = [], {label: dict[str, None]() for label in labels}
+    variants, options = [], {label: dict.fromkeys(_inferred_options(config, label)) for label in labels}
+    # The printed cells are matched to these rows. No row with an inferred problem may count against a column.
+    rows_as_inferred = {key: config.inferred[key] for key in _ROW_KEYS if config.inferred.get(key)}
     for member in range(VARIANTS):
         setting = _pick("setting", config.open.settings, member) if config.open else {}
         changes = {}
@@ -90,14 +97,34 @@ def ensemble_of(config: Config, cells: Sequence[PrintedCell], reruns: int) -> En
             choice = _pick("choice", listed, member)
             changes[label] = _laid_under(_customary(config, label, choice, member), choice)
             options[label] |= dict.fromkeys(_keys(changes[label] | setting))
-        if setting or any(changes.values()):
+        if setting or any(changes.values()) or any(options.values()):
             with suppress(InputError):  # a customary value may contradict a written one, as c1 > c2 does
-                variants.append(printed_part(config.variant(setting, changes)))
-    freedom = {
-        label: Freedom(list(options[label]), _has_details(default, label), label not in default.countings)
-        for label in labels
-    }
+                variants.append(printed_part(config.variant(merge(rows_as_inferred, setting), changes)))
+    freedom = {}
+    for label in labels:
+        inferred = _inferred_options(config, label)
+        details = _has_details(default, label) or _has_details(config.stated, label)
+        counting = label not in config.stated.countings or "counting" in _inferred_change(config, label)
+        freedom[label] = Freedom(list(options[label]), details, counting, bool(inferred))
     return Ensemble(rounded, variants, freedom)
+
+
+def _inferred_change(config: Config, label: str) -> dict[str, Any]:
+    """What `inferred` sets in this column, with its keys in canonical spelling."""
+    solvers = _lowered(config.inferred.get("solvers") or {})
+    change = solvers.get(canonical(label))
+    if isinstance(change, dict):
+        return _lowered(change)
+    if config.default.written[label] != config.stated.written[label]:  # by a method's name, or as one of a grid
+        return _lowered(config.default.written[label])
+    return {}
+
+
+def _inferred_options(config: Config, label: str) -> list[str]:
+    """The names of the inferred options that bear on this column. Those of one procedure go by that name."""
+    whole_table = {key: config.inferred[key] for key in ("stop", *_ROW_KEYS) if key in config.inferred}
+    names = [name.replace("-", "_") for name in _keys(_inferred_change(config, label) | whole_table)]
+    return [name for name in names if name not in options_of(Bracket)]
 
 
 def _pick(name: str, values: Sequence[Any], member: int) -> Any:
@@ -109,18 +136,20 @@ def _pick(name: str, values: Sequence[Any], member: int) -> Any:
 
 def _customary(config: Config, label: str, choice: dict[str, Any], member: int) -> dict[str, Any]:
     """A value for each option that the config leaves to its default."""
-    spec = config.variant({}, {label: choice}).solvers[label] if choice else config.default.solvers[label]
+    spec = config.variant({}, {label: choice}).solvers[label] if choice else config.stated.solvers[label]
     entry = method.built_in().get(spec["method"])
     if entry is None or entry.facts.needs:
         return {}
-    written = _lowered(merge(config.default.written[label], choice, ("solvers", label)))
+    written = _lowered(merge(config.stated.written[label], choice, ("solvers", label)))
+    inferred = set(_keys(_inferred_change(config, label))) - set(_keys(choice))  # these count as unwritten
     values: dict[str, Any] = {}
-    if "restart" in spec and "restart" not in written:
+    if "restart" in spec and ("restart" not in written or "restart" in inferred):
         values["restart"] = _pick("restart", _RESTARTS, member)
     if "line_search" in spec:
         search = written.get("line-search", {})
         stated = set(_lowered(search)) if isinstance(search, dict) else set()
         stated |= set(entry.facts.line_search or ())  # a method's own search is part of the method
+        stated -= set(map(canonical, inferred))
         customary = _CUSTOMARY.get(spec["line_search"]["rule"], {})
         if own := {key: _pick(key, each, member) for key, each in customary.items() if key not in stated}:
             values["line_search"] = own

@@ -4,11 +4,13 @@ Each holds under every usual way of counting: with or without x0, with NF counti
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from memgrad_bench.auditing.probes import Scan, Start, probe_first_step, probe_start
 from memgrad_bench.auditing.published import PrintedCell
 from memgrad_bench.config.experiment import Experiment
+from memgrad_bench.config.load import Config
 from memgrad_bench.config.problem_names import has_versions
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.problem import Problem
@@ -28,6 +30,18 @@ MARGIN = 10  # a figure from a scan or from differences must clear gtol by this 
 class Impossible(NamedTuple):
     evidence: str
     assumption: str = ""  # about the problem, without which the evidence falls
+
+
+def impossible_cells(
+    config: Config, cells: Sequence[PrintedCell], runner: Runner, variants: Sequence[Experiment] = ()
+) -> dict[Cell, Impossible]:
+    """The same as `find_impossible`, but no evidence may rest in silence on what the config infers."""
+    stated_methods = replace(config.stated, cases=config.default.cases)
+    found = find_impossible(stated_methods, cells, runner, [config.default, *variants])
+    for row in config.inferred_rows():
+        for cell in [cell for cell in found if cell.row == row]:
+            found[cell] = found[cell]._replace(assumption="the problem is the one that was inferred")
+    return found
 
 
 def find_impossible(

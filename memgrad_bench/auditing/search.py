@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memgrad_bench.auditing.agreement import FACTOR, is_near
-from memgrad_bench.auditing.impossible import find_impossible
+from memgrad_bench.auditing.impossible import impossible_cells
 from memgrad_bench.auditing.published import PrintedCell
 from memgrad_bench.config.counting import Counting, usual_countings
 from memgrad_bench.config.experiment import COUNTS, Experiment
@@ -77,7 +77,7 @@ def search(config: Config, cells: Sequence[PrintedCell], runner: Runner, keep: S
     space = config.search
     if space is None:
         raise InputError(f"{config.path} has no 'search' section, which lists the readings to try")
-    impossible = find_impossible(config.default, cells, runner)
+    impossible = impossible_cells(config, cells, runner)
     explained = np.array([cell.key in impossible for cell in cells])
     kept = [config.default, *map(config.experiment, keep)]
     for experiment, runs in zip(kept, runner.run_all(kept), strict=True):

@@ -60,5 +60,16 @@ def command(
     note(f"\n{work_done(*ran.work)} Results are in {ran.folder}.")
     if ran.printed:
         audit = shlex.join(["memgrad", "audit", config, *(["--out", str(out)] if out else [])])
-        note(f"{ran.near} of {ran.printed} cells are near the printed ones; `{audit}` shows more.")
+        note(f"{_agreement(ran.exact, ran.near, ran.printed)} `{audit}` shows more.")
     sys.exit(int(bool(ran.errors)))
+
+
+def _agreement(exact: int, near: int, printed: int) -> str:
+    def verb(count: int) -> str:
+        return "is" if count == 1 else "are"
+
+    sentence = f"{exact} of {printed} printed cells {verb(exact)} exact"
+    others = near - exact
+    if others:
+        sentence += f", and {others} more {verb(others)} near"
+    return f"{sentence}."

@@ -82,6 +82,7 @@ class Experiment:
     reading: str | None = None
     why: str = ""
     overrules: dict[str, str] = field(default_factory=dict)  # by column: what of the paper's text it sets aside
+    inferred: str = ""  # the reason for the settings that were inferred from printed counts, if it has any
     # By the solver's label: its options as the config writes them, and what it has of its own.
     written: dict[str, dict[str, Any]] = field(default_factory=dict)
     stops: dict[str, Stop] = field(default_factory=dict)
@@ -105,6 +106,7 @@ class Experiment:
             "problems": [{"label": case.label, "n": case.n, **case.spec} for case in self.cases],
             "table": asdict(self.table),
             "assumed": self.assumed,
+            **({"inferred": self.inferred} if self.inferred else {}),
             **({"overrules": self.overrules} if self.overrules else {}),
             **{key: columns for key, columns in own.items() if columns},
         }

@@ -26,7 +26,9 @@ MAX_RUNS = 200_000
 MAX_READINGS = 100
 
 READING_KEYS = ("title", "stop", "solvers", "problems", "problem_options", "table", "assumed")
-KEYS = (*READING_KEYS, "published", "proposed", "readings", "search", "open")
+KEYS = (*READING_KEYS, "published", "proposed", "inferred", "readings", "search", "open")
+
+_INFERRED_WITHOUT_REASON = "Some settings were inferred from the printed counts, and the paper does not state them."
 
 
 def bundled_configs() -> dict[str, Path]:
@@ -49,7 +51,10 @@ def find_config(name: str | Path) -> Path:
 
 
 class Config:
-    """`published` names a printed table in place of the config's own."""
+    """`stated` is the experiment as the config writes it, and `default` has the inferred settings laid over that.
+
+    The argument `published` names a printed table in place of the config's own.
+    """
 
     def __init__(self, name: str | Path | Mapping[str, Any], published: Path | None = None) -> None:
         self.path = Path("experiment") if isinstance(name, Mapping) else find_config(name)
@@ -61,7 +66,13 @@ class Config:
             if self.document.data is None:
                 raise InputError("the config is empty; it needs 'solvers' and 'problems'")
             self.data = {key: value for key, value in known_keys(self.document.data, KEYS).items() if value is not None}
-            self.default = self.laid_over({})
+            self.stated = self.laid_over({})
+        self.inferred: dict[str, Any] = {}  # the changes under that key
+        self.default = self.stated
+        if "inferred" in self.data:
+            with self.document.locating("inferred"):
+                self._lay_inferred()
+        with self.document.locating():
             with inside("table"):
                 self._check_labels(self.default)
             self.published = published or self._published()
@@ -87,6 +98,22 @@ class Config:
                 self.readings[reading] = replace(experiment, reading=reading, why=why, overrules=overrules)
         self.search, self.open = self._space("search"), self._space("open")
 
+    def _lay_inferred(self) -> None:
+        self.inferred = known_keys(self.data["inferred"], ("why", "overrules", *READING_KEYS))
+        if "overrules" in self.inferred:
+            raise InputError("settings that depart from the paper belong in a reading, not here", "overrules")
+        with inside("why"):
+            why = _sentence(self.inferred.pop("why", None) or _INFERRED_WITHOUT_REASON)
+        self.default = replace(self.laid_over(self.inferred), inferred=why)
+        if self.default.solvers.keys() != self.stated.solvers.keys():
+            raise InputError("inferred settings may change a column, but not add or remove one", "solvers")
+
+    def inferred_rows(self) -> set[tuple[str, int]]:
+        """The label and n of each row whose problem is not as the config states it."""
+        if self.default.cases is self.stated.cases:
+            return set()
+        return {(case.label, case.n) for case in self.default.cases if case not in self.stated.cases}
+
     @staticmethod
     def _check_labels(experiment: Experiment) -> None:
         style = experiment.table
@@ -109,11 +136,11 @@ class Config:
         return self._experiment(merge(self.data, overlay))
 
     def variant(self, setting: dict[str, Any], changes: dict[str, dict[str, Any]]) -> Experiment:
-        """The columns that `changes` names, each with its options changed, under a setting of the whole table."""
+        """The stated columns that `changes` names, with their options changed, under a setting of the whole table."""
         solvers = {}
         for label, change in changes.items():
             with inside("solvers", label):
-                solvers[label] = merge(self.default.written[label], change, ("solvers", label))
+                solvers[label] = merge(self.stated.written[label], change, ("solvers", label))
         return self._experiment(merge(self.data, setting) | {"solvers": solvers})
 
     def _experiment(self, data: dict[str, Any]) -> Experiment:

@@ -48,6 +48,7 @@ def config_schema() -> Schema:
     top = sections | {
         "published": {"type": "string", "description": "The printed table as CSV, relative to the config."},
         "proposed": _TEXT | {"description": "The label of the solver that the paper proposes."},
+        "inferred": _closed({"why": _TEXT, **{key: {} for key in sections}}),
         "readings": {"type": "object", "additionalProperties": reading},
         "search": search,
         "open": search,

@@ -234,6 +234,8 @@ class _Counts:
             plain.append(f"Gradients by central differences, counted in NF: {', '.join(differences)}.")
         if config["reading"]:
             plain.append(f"Reading {config['reading']}, which overrides any assumption below. {config['why']}".strip())
+        if "inferred" in config:
+            plain.append(f"Inferred: {config['inferred']}")
         plain += filter(None, [overruling(config.get("overrules", {}))])
         return lines | dict.fromkeys([*plain, *(f"Assumed: {each}" for each in config["assumed"])], "")
 

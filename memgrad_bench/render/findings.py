@@ -86,7 +86,9 @@ def _grid(config: Config, audit: Audit) -> Table:
     footer += [
         f"{verdict}: {meaning}." for verdict, meaning in VERDICTS.items() if verdict_counts(audit.cells)[verdict]
     ]
-    footer += [f"Assumed: {each}" for each in config.default.assumed]
+    if default.inferred:
+        footer.append(f"Inferred: {default.inferred}")
+    footer += [f"Assumed: {each}" for each in default.assumed]
     return Table(f"Audit of {config.default.title}", [*heads, "", *solvers], rows, footer, heads=len(heads) + 1)
 
 
