@@ -12,17 +12,21 @@ BACKENDS = ("numpy", "numba")
 
 
 def usable_backend(name: str) -> str:
-    """The back end that `name` spells; one that is unknown or not installed is refused."""
-    if (known := choose(name, BACKENDS, "back end")) == "numba":
+    """The standard spelling of a back end's name. A back end that is unknown or not installed is refused."""
+    known = choose(name, BACKENDS, "back end")
+    if known == "numba":
         require("numba", "fast", "the numba back end")
     return known
 
 
 @contextmanager
 def use_backend(name: str) -> Iterator[None]:
-    """Run the block on the named back end."""
+    """Run the block on the named back end, and then return to the one that was in use."""
     before = backend.kernels
-    backend.kernels = import_module("memgrad_bench.arithmetic.compiled") if usable_backend(name) == "numba" else None
+    if usable_backend(name) == "numba":
+        backend.kernels = import_module("memgrad_bench.arithmetic.compiled")
+    else:
+        backend.kernels = None
     try:
         yield
     finally:

@@ -1,4 +1,8 @@
-"""Reading text as people save it, and writing so that a crash leaves either the old file or the new one."""
+"""Reading and writing text files and CSV files.
+
+Reading accepts the encodings and line ends that editors and spreadsheets produce. Writing is arranged so that a crash
+leaves either the old file or the new one.
+"""
 
 import codecs
 import csv
@@ -10,59 +14,101 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from memgrad_bench.core.errors import InputError
-from memgrad_bench.core.messages import notes
+from memgrad_bench.core.messages import notes, plural
 
 MAX_INPUT_BYTES = 4_000_000
 
-# UTF-32's marks begin like UTF-16's, so they come first.
-_MARKS = (
+# The marks of UTF-32 begin like those of UTF-16, so they come first.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_BYTES_TO_INSPECT = 200  # to recognise UTF-16 that has no byte order mark
+_BYTE_ORDER_MARK = "\ufeff"
+_UNDECODABLE = "\ufffd"  # what a decoder puts in place of a byte that it does not know
+_DOS_END_OF_FILE = "\x1a"
+_LINE_END = re.compile(r"\r\r\n|\r\n?")
+
+# Text that a spreadsheet would run as a formula. Apostrophes may precede it, so that `unguard` undoes `guard` exactly.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
-_GUARDED = re.compile(r"'+\s*[=+\-@]|'+[\t\r]")
+_GUARDED_FORMULA = re.compile(r"'+\s*[=+\-@]|'+[\t\r]")
+_DELIMITERS = ",;\t"
+_LARGEST_FIELD_LIMIT = 2**31 - 1  # the csv module keeps its limit in a C long, which has 32 bits on Windows
 
 
 def read_text(path: Path, limit: int | None = MAX_INPUT_BYTES, nul: str | None = None) -> str:
-    """A file in UTF-8, UTF-16, UTF-32 or, with a note, Windows-1252; with its line ends as \\n.
+    """The text of a file in UTF-8, UTF-16, UTF-32 or (with a warning) Windows-1252, with \\n as its line end.
 
-    A NUL is refused, unless `nul` is given to stand for it.
+    A file of more than `limit` bytes is refused. So is one with a NUL character, unless `nul` is given to replace it.
     """
+    text = _decode(_read_bytes(path, limit), path)
+    if "\0" in text:
+        if nul is None:
+            raise InputError(f"{path} is not a text file")
+        text = text.replace("\0", nul)
+    text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
+    return _LINE_END.sub("\n", text)
+
+
+def _read_bytes(path: Path, limit: int | None) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(-1 if limit is None else limit + 1)
+            if limit is None:
+                return file.read()
+            data = file.read(limit + 1)  # one byte more shows that the file is too large
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if limit is not None and len(data) > limit:
+    if len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {limit:,} bytes")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
+    return data
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    """The encoding that the first bytes show, or None if they show none."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # In UTF-16, every ASCII character has a zero byte, which comes second if the order is little-endian.
+    beginning = data[:_BYTES_TO_INSPECT]
+    if beginning.count(0) <= len(beginning) // 4:
+        return None
+    if beginning[1::2].count(0) > beginning[0::2].count(0):
+        return "utf-16-le"
+    return "utf-16-be"
+
+
+def _decode(data: bytes, path: Path) -> str:
+    """Decode in the evident encoding, or else as UTF-8. Windows-1252 is the last resort."""
+    encoding = _evident_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        text = data.decode("cp1252", errors="replace")
-        mixed = not data.decode(errors="ignore").isascii()  # some of it is UTF-8
-        if encoding or mixed or "\ufffd" in text or "\0" in text:
-            raise InputError(f"{path}:{line}: this is not text in a known encoding; save it as UTF-8") from None
-        notes.warning(f"{path}:{line}: not UTF-8, so read as Windows-1252; if a label looks wrong, save it as UTF-8")
-    if "\0" in text and nul is None:
-        raise InputError(f"{path} is not a text file")
-    text = text.replace("\0", nul or "")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+    text = data.decode("cp1252", errors="replace")
+    is_partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
+    if encoding or is_partly_utf8 or _UNDECODABLE in text or "\0" in text:
+        raise InputError(f"{path}:{line}: this is not text in a known encoding; save the file as UTF-8")
+    notes.warning(
+        f"{path}:{line}: the file is not UTF-8, so it was read as Windows-1252; "
+        "if a label looks wrong, save the file as UTF-8"
+    )
+    return text
 
 
 def as_bytes(content: str | bytes) -> bytes:
-    return content.encode(errors="replace") if isinstance(content, str) else content
+    """The bytes that `write_files` writes for this content."""
+    if isinstance(content, str):
+        return content.encode(errors="replace")
+    return content
 
 
 def write_files(files: Mapping[Path, str | bytes]) -> None:
-    """Write all the files aside, then move each into place: a full disk changes none of them."""
-    drafts = {path: path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}.tmp") for path in files}
+    """Write all the files under temporary names, and then rename them. A full disk therefore changes none of them."""
+    drafts = {path: _draft_path(path) for path in files}
     try:
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -77,43 +123,74 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
                 draft.unlink()
 
 
+def _draft_path(path: Path) -> Path:
+    """A hidden name in the same folder, which no other process will choose."""
+    unique = uuid.uuid4().hex[:12]
+    return path.with_name(f".{path.name}.{unique}.tmp")
+
+
 def guard(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    """Put an apostrophe in front of text that a spreadsheet would run as a formula."""
+    if _FORMULA.match(text):
+        return f"'{text}"
+    return text
 
 
 def unguard(text: str) -> str:
-    return text[1:] if _GUARDED.match(text) else text
+    """Remove the apostrophe that `guard` added."""
+    if _GUARDED_FORMULA.match(text):
+        return text[1:]
+    return text
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """Rows as CSV. Text is guarded, None is empty, and floats keep every digit."""
+    """The rows as CSV. Text passes through `guard`, None becomes an empty field, and floats keep every digit."""
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    for row in rows:
+        writer.writerow([guard(cell) if isinstance(cell, str) else cell for cell in row])
     return out.getvalue()
 
 
 def csv_rows(text: str, delimiter: str, path: Path) -> list[tuple[int, list[str]]]:
-    """The rows that are not empty, each with its line."""
+    """The rows of CSV text that are not blank, each with its line number. `path` is used only in messages."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    limit = csv.field_size_limit(min(len(text) + 1, 2**31 - 1))
+    rows = []
+    # The csv module has one limit on the size of a field for the whole process, so it is restored afterwards.
+    old_limit = csv.field_size_limit(min(len(text) + 1, _LARGEST_FIELD_LIMIT))
     try:
-        return [(reader.line_num, [unguard(cell) for cell in row]) for row in reader if any(map(str.strip, row))]
+        for row in reader:
+            if any(cell.strip() for cell in row):
+                rows.append((reader.line_num, [unguard(cell) for cell in row]))
     except csv.Error as error:
         raise InputError(f"{path}:{reader.line_num}: {error}") from None
     finally:
-        csv.field_size_limit(limit)
+        csv.field_size_limit(old_limit)
+    return rows
 
 
 def read_records(path: Path, columns: Sequence[str]) -> list[tuple[int, dict[str, str]]]:
-    """One of our own CSV files, which may have been through a spreadsheet: each row by column, with its line."""
+    """Read a CSV file that memgrad wrote, and that a spreadsheet may have saved again with another delimiter.
+
+    Each row comes with its line number, as a mapping from column name to text. The header must have all of `columns`.
+    """
     text = read_text(path, limit=None, nul=r"\x00")
-    rows = csv_rows(text, max(",;\t", key=text.partition("\n")[0].count), path)
-    header = [name.strip().lower() for name in rows[0][1]] if rows else []
-    if missing := [name for name in columns if name not in header]:
-        raise InputError(f"{path}:1: the column '{missing[0]}' is missing")
+    first_line = text.partition("\n")[0]
+    delimiter = max(_DELIMITERS, key=first_line.count)
+    rows = csv_rows(text, delimiter, path)
+
+    header = []
+    if rows:
+        _, names = rows[0]
+        header = [name.strip().lower() for name in names]
+    for name in columns:
+        if name not in header:
+            raise InputError(f"{path}:1: the column '{name}' is missing")
+
+    records = []
     for line, row in rows[1:]:
         if len(row) != len(header):
-            raise InputError(f"{path}:{line}: {len(row)} fields, where the header has {len(header)}")
-    return [(line, dict(zip(header, row, strict=True))) for line, row in rows[1:]]
+            found = plural(len(row), "field")
+            raise InputError(f"{path}:{line}: this row has {found}, but the header has {len(header)}")
+        records.append((line, dict(zip(header, row, strict=True))))
+    return records

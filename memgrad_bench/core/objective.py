@@ -1,4 +1,8 @@
-"""The one place where f and g are called, and so where they are counted."""
+"""The one place where a run calls f and g, and so the place where they are counted.
+
+NF and NG count every call, including one that raises an exception. A call that a budget refuses is not counted.
+This code runs at every evaluation, so it avoids function calls and copies that it does not need.
+"""
 
 import math
 import re
@@ -11,21 +15,22 @@ import numpy as np
 
 from memgrad_bench.arithmetic.vectors import Vector, dot, max_abs, norm_from
 from memgrad_bench.core.differences import Differences
-from memgrad_bench.core.messages import brief, explain
+from memgrad_bench.core.messages import brief, explain, plural
 from memgrad_bench.core.past import Past
+from memgrad_bench.core.problem import REAL_KINDS
 from memgrad_bench.core.result import Halt, Status, Stop
 
-# A run has diverged when |f| or max |x_i| passes this many times max(1, its value at the start).
+# A run has diverged when |f| or max |x_i| exceeds this many times max(1, its value at x0).
 DIVERGENCE = 1e50
 
-# Python 3.14 words each domain error by itself.
-_DOMAIN = re.compile(
+# The messages of domain errors in the math module. Since Python 3.14, each function has its own.
+_DOMAIN_ERROR = re.compile(
     r"math domain error|expected (a \w+ input|a number (in range|between)|a noninteger|argument value)"
 )
 
 
 class Point:
-    """x and f(x). The gradient is worked out, and counted, when it is first asked for."""
+    """A point x with its value f. The gradient is evaluated, and counted, when it is first needed."""
 
     __slots__ = ("_g", "_gg", "_gnorm", "alpha", "d", "f", "objective", "x")
 
@@ -36,28 +41,32 @@ class Point:
         self._g = g
         self._gg: float | None = None
         self._gnorm: float | None = None
-        self.alpha = math.nan  # the step and the direction that led here, where the method has them
+        # The step length and the direction that led to this point, if the method has them.
+        self.alpha = math.nan
         self.d: Vector | None = None
 
     @property
     def g(self) -> Vector:
+        """The gradient. Only the first use costs an evaluation."""
         if self._g is None:
             self._g = self.objective.gradient_at(self)
         return self._g
 
     def take_gradient(self, g: Vector) -> None:
-        """Keep a gradient that was worked out at this x, and counted, before f was."""
+        """Store a gradient that was already evaluated and counted at this x."""
         self._g = g
 
     @property
     def has_g(self) -> bool:
+        """Whether `g` can be read without an evaluation."""
         return self._g is not None
 
     @property
     def gg(self) -> float:
-        """g'g."""
+        """The inner product g'g."""
         if self._gg is None:
-            self._gg = dot(g := self.g, g)
+            g = self.g
+            self._gg = dot(g, g)
         return self._gg
 
     @property
@@ -69,14 +78,16 @@ class Point:
 
     @property
     def finite(self) -> bool:
-        """Whether f and g are both finite. A finite f makes this ask for g."""
+        """Whether f and g are both finite. If f is finite, this evaluates g."""
+        # g'g can overflow although g is finite, and then the norm decides.
         return math.isfinite(self.f) and (self.gg < math.inf or math.isfinite(self.gnorm))
 
 
 class Objective:
-    """f and g behind counters and budgets.
+    """A function and its gradient, with the counters and the budgets of one run.
 
-    `jac` is a function, True if `fun` returns (f, g), or None for central differences, which count in NF.
+    `jac` is the gradient function, or True if `fun` returns (f, g), or None for central differences. The evaluations
+    that differences make are counted in NF.
     """
 
     def __init__(self, fun: Callable[[Vector], Any], jac: Callable[[Vector], Any] | bool | None, stop: Stop) -> None:
@@ -84,25 +95,28 @@ class Objective:
         self.jac: Callable[[Vector], Any] | bool | None = None if jac is False else jac
         self.stop = stop
         self.nf = self.ng = self.restarts = 0
-        self.best: Point | None = None
+        self.best: Point | None = None  # the point with the lowest finite f so far
         self.past = Past()
         self.when: Callable[[Point, Point | None], bool] | None = None  # the driver builds it from `stop.when`
         self.f0 = math.nan
-        self.f_limit = self.x_limit = math.inf
+        self.f_limit = self.x_limit = math.inf  # the thresholds of divergence, which `start` sets
         self.max_nf = stop.max_evaluations or math.inf
         self.deadline = perf_counter() + (stop.max_seconds or math.inf)
-        # The driver's hook, for a peer that reports its steps by callback and so cannot yield them.
+        # The driver sets this. A method from another library cannot yield its steps, so it reports them here.
         self.report_step: Callable[[Point], None] = lambda point: None
         self.differences = Differences(self._probe, stop.gtol) if self.jac is None else None
-        self.begun = False  # from then on, a point outside the domain of f or g is rejected and not an error
-        self.rejected: Counter[str] = Counter()  # such points, by what was raised there
-        # Other functions may change their argument or reuse their output, so they get and give copies.
+        # The driver sets `begun` after x0. From then on, a point outside the domain of f or g is only rejected.
+        self.begun = False
+        self.rejected: Counter[str] = Counter()  # the number of such points, by the exception that was raised
+        # A user's functions may change their argument or reuse their output, so both are copied. Built-in ones do not.
         self._trusted = _of_built_in_problem(fun) and _of_built_in_problem(jac)
         if self._trusted:
-            self.fun, self.jac = getattr(fun, "bare", fun), getattr(jac, "bare", self.jac)
+            # Skip the wrapper `quiet`, whose work a run has already done.
+            self.fun = getattr(fun, "bare", fun)
+            self.jac = getattr(jac, "bare", self.jac)
 
     def start(self, x0: Vector) -> Point:
-        """The first point, which also sets the thresholds of divergence."""
+        """Evaluate f at x0, and set the thresholds of divergence from that point."""
         point = self.at(x0)
         self.f0 = point.f
         self.f_limit = DIVERGENCE * max(1.0, abs(point.f))
@@ -110,29 +124,37 @@ class Objective:
         return point
 
     def at(self, x: Vector) -> Point:
-        """The point x, at the cost of one f. It keeps x, so the caller must not change it afterwards."""
+        """Evaluate f at x. The point keeps x without a copy, so the caller must not change x afterwards."""
+        g = None
         try:
-            f, g = self._both(x) if self.jac is True else (self._call(x), None)
-            if type(f) is not float:
-                f = as_value(f)
+            if self.jac is True:
+                f, g = self._both(x)
+            else:
+                f = self._call(x)
+                if type(f) is not float:
+                    f = as_value(f)
         except Exception as error:
-            f, g = self._reject(error, self.begun), np.full(x.size, math.nan) if self.jac is True else None
+            f = self._reject(error, self.begun)
+            if self.jac is True:
+                g = np.full(x.size, math.nan)
         point = Point(self, x, f, g)
-        if -math.inf < f < (math.inf if self.best is None else self.best.f):
+        lowest_f = math.inf if self.best is None else self.best.f
+        if -math.inf < f < lowest_f:
             self.best = point
             if f < -self.f_limit:
                 raise Halt(Status.DIVERGED, f"f = {f:.3g} is below the threshold {-self.f_limit:.3g}")
         return point
 
     def gradient(self, x: Vector) -> Vector:
-        """g(x), at the cost of one g."""
+        """Evaluate the gradient at x. It is all NaN if x is a trial point outside the domain."""
         if self.differences:
             return self.differences.gradient(x)
         try:
             if not callable(self.jac):
                 return self._both(x)[1]
             self.ng += 1
-            if self._trusted and self.ng > 1:  # the first is checked all the same, because x0 may have the wrong size
+            # Even a built-in gradient is checked at its first call, because x0 may have the wrong size.
+            if self._trusted and self.ng > 1:
                 return self.jac(x)  # type: ignore[no-any-return]
             return as_gradient(self.jac(x.copy()), x)
         except Exception as error:
@@ -140,89 +162,107 @@ class Objective:
             return np.full(x.size, math.nan)
 
     def gradient_at(self, point: Point) -> Vector:
-        """The same where f is known, which lets differences judge their steps."""
-        return self.differences.gradient(point.x, point.f) if self.differences else self.gradient(point.x)
+        """Evaluate the gradient at a point whose f is known, which lets differences judge their steps."""
+        if self.differences:
+            return self.differences.gradient(point.x, point.f)
+        return self.gradient(point.x)
 
     def count_restart(self) -> None:
         self.restarts += 1
 
     def measure(self, point: Point) -> float:
-        """|g| in the norm of the stopping test."""
-        if (p := self.stop.norm) == 2:
+        """The size of the gradient, in the norm of the stopping test."""
+        order = self.stop.norm
+        if order == 2:
             return point.gnorm
-        return max_abs(point.g) if p == "inf" else float(np.linalg.norm(point.g, p))  # others come from SciPy's callers
+        if order == "inf":
+            return max_abs(point.g)
+        return float(np.linalg.norm(point.g, order))  # only a call through SciPy can ask for another norm
 
     def stopping_test(self, point: Point, previous: Point | None) -> str | None:
-        """The test that ends the run if `point` follows `previous`, in words; None if none holds."""
-        if (size := self.measure(point)) <= self.stop.gtol:
+        """The stopping test that holds if `point` follows `previous`, in words, or None if no test holds."""
+        size = self.measure(point)
+        if size <= self.stop.gtol:
             return f"|g| = {size:.3g} <= gtol"
-        if self.stop.ftol is not None and previous and (change := abs(point.f - previous.f)) <= self.stop.ftol:
-            return f"the change in f, {change:.3g}, is <= ftol"
-        return f"{self.stop.when} holds" if self.when and self.when(point, previous) else None
+        if self.stop.ftol is not None and previous:
+            change = abs(point.f - previous.f)
+            if change <= self.stop.ftol:
+                return f"the change in f, {change:.3g}, is <= ftol"
+        if self.when and self.when(point, previous):
+            return f"{self.stop.when} holds"
+        return None
 
     def _probe(self, x: Vector) -> float:
+        """Evaluate f for a difference. Such a point is never the best point, and may lie outside the domain."""
         try:
             return as_value(self._call(x))
         except Exception as error:
-            return self._reject(error, True)
+            return self._reject(error, is_trial=True)
 
     def _reject(self, error: Exception, is_trial: bool) -> float:
-        """The value that NumPy gives where Python raises. Any other exception goes on."""
+        """Turn a domain error at a trial point into inf or NaN, as NumPy would. Any other error is raised again."""
         if not (is_trial and _leaves_domain(error)):
             raise error
         self.rejected[explain(error)] += 1
-        return math.inf if isinstance(error, OverflowError) else math.nan
+        if isinstance(error, OverflowError):
+            return math.inf
+        return math.nan
 
     def _call(self, x: Vector) -> Any:
+        """Call `fun` and count the call, unless a budget is used up. The time limit never refuses the first call."""
         if self.nf >= self.max_nf:
-            raise Halt(Status.MAX_EVALUATIONS, f"f was evaluated {self.nf} times")
+            raise Halt(Status.MAX_EVALUATIONS, f"the limit of {plural(self.nf, 'function evaluation')} was reached")
         if self.deadline < math.inf and self.nf and perf_counter() > self.deadline:
-            raise Halt(Status.TIMEOUT, f"no result within {self.stop.max_seconds:g} s")
+            raise Halt(Status.TIMEOUT, f"the time limit of {self.stop.max_seconds:g} s was reached")
         self.nf += 1
         return self.fun(x if self._trusted else x.copy())
 
     def _both(self, x: Vector) -> tuple[float, Vector]:
-        nf = self.nf
+        """Call a `fun` that returns (f, g). The call counts in both NF and NG."""
+        nf_before = self.nf
         try:
             pair = self._call(x)
         finally:
-            self.ng += self.nf - nf  # also if it raised, but not if a budget refused the call
+            self.ng += self.nf - nf_before  # 1 even if the call raised an exception, but 0 if a budget refused it
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise TypeError(f"with jac=True the function must return (f, g), not {brief(pair)}")
         return as_value(pair[0]), as_gradient(pair[1], x)
 
 
 def _of_built_in_problem(function: object) -> bool:
-    # Not a wrapper, whether the package's own round a user's function or a user's that took over a module's name.
+    """Whether this is the f or g of a built-in problem or of a formula."""
+    if hasattr(function, "__wrapped__"):
+        return False  # a wrapper may run a user's code, whatever module it names
     module = str(getattr(function, "__module__", ""))
-    return module.startswith(("memgrad_problems.", "memgrad_bench.formula.")) and not hasattr(function, "__wrapped__")
+    return module.startswith(("memgrad_problems.", "memgrad_bench.formula."))
 
 
 def as_value(f: Any) -> float:
-    """What a user's function returned, as a float."""
+    """Convert what a user's function returned to a float, or raise TypeError."""
     if isinstance(f, float):
         return float(f)
     value = np.asarray(f)
-    if f is None or value.size != 1 or value.dtype.kind not in "fiuO":
-        got = f"an array of shape {value.shape}" if value.size != 1 else brief(f)
-        raise TypeError(f"the function must return one real number, not {got}")
+    if value.size != 1:
+        raise TypeError(f"the function must return one real number, not an array of shape {value.shape}")
+    if f is None or value.dtype.kind not in REAL_KINDS:
+        raise TypeError(f"the function must return one real number, but it returned {brief(f)}")
     return float(value.item())
 
 
 def as_gradient(g: Any, x: Vector) -> Vector:
-    """What a user's gradient returned, as a vector of our own."""
+    """Convert what a user's gradient returned to a vector shaped like x. The result is always a new array."""
     if type(g) is np.ndarray and g.dtype == x.dtype and g.shape == x.shape:
         return g.copy()
     vector = np.array(g, ndmin=1)
-    if g is None or vector.dtype.kind not in "fiuO":
-        raise TypeError(f"the gradient must be real numbers, not {brief(g)}")
+    if g is None or vector.dtype.kind not in REAL_KINDS:
+        raise TypeError(f"the gradient must be a vector of real numbers, but the function returned {brief(g)}")
     if vector.shape != x.shape:
         raise ValueError(f"the gradient has shape {np.shape(g)}, but x has shape {x.shape}")
     return vector.astype(np.float64, copy=False)
 
 
 def _leaves_domain(error: Exception) -> bool:
-    """Whether this is how Python says what NumPy says by inf or NaN: an overflow, 1 / 0, or the logarithm of -1."""
+    """Whether NumPy would give inf or NaN where Python raised this error, as for an overflow, 1 / 0 or log(-1)."""
     if isinstance(error, ArithmeticError):
         return True
-    return isinstance(error, ValueError) and bool(_DOMAIN.match(str(error)))
+    return isinstance(error, ValueError) and bool(_DOMAIN_ERROR.match(str(error)))

@@ -1,10 +1,14 @@
-"""The accepted points of a run, kept only as far back as its formulas reach."""
+"""The history of a run, for formulas that use earlier values such as g[k-2].
+
+The last two iterates are always kept. Older values are kept only for the names that a formula uses, and only as far
+back as it reaches, so the memory does not grow with the number of iterations.
+"""
 
 from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
-# What the step from a point a to the next, b, gives for each name: s_j = x_(j+1) - x_j, and so on.
+# The value of each name with index j, from the iterates a = x_j and b = x_(j+1). For example, s_j = x_(j+1) - x_j.
 _OF_STEP: dict[str, Callable[[Any, Any], Any]] = {
     "x": lambda a, b: a.x,
     "f": lambda a, b: a.f,
@@ -21,7 +25,7 @@ class BeforeStart(Exception):
 
 
 class Past:
-    """`point` is iterate number `k`, and `previous` the one before. Both are Points, or None."""
+    """`point` is iterate number `k`, and `previous` is the iterate before it. Each is a Point, or None at first."""
 
     def __init__(self) -> None:
         self.k = 0
@@ -29,40 +33,64 @@ class Past:
         self.previous: Any = None
         self.g0: Any = None  # kept only for a formula that names it
         self._keeps_g0 = False
-        self._older: dict[str, deque[Any]] = {}  # from the steps before the last, the latest first
+        self._older: dict[str, deque[Any]] = {}  # for each name, the values name[k-2], name[k-3], and so on
 
     def keep(self, reach: Mapping[str, int]) -> None:
-        """Have name[k-j] at hand up to that j, and g0 if it is named. Call it before the first step."""
-        self._keeps_g0 |= "g0" in reach
+        """Keep name[k-j] up to j = reach[name], and keep g0 if `reach` names it. Call this before the first step.
+
+        Several formulas may ask for one name, and then the longest reach applies.
+        """
+        if "g0" in reach:
+            self._keeps_g0 = True
         for name, j in reach.items():
-            if j > 1 and (name not in self._older or j - 1 > (self._older[name].maxlen or 0)):
-                self._older[name] = deque(maxlen=j - 1)
+            needed = j - 1  # name[k-1] comes from `previous` and `point`
+            kept = 0
+            if name in self._older:
+                kept = self._older[name].maxlen or 0
+            if needed > kept:
+                self._older[name] = deque(maxlen=needed)
 
     def push(self, point: Any) -> None:
-        if self.previous is None and self._keeps_g0:
+        """Accept `point` as the next iterate."""
+        if self.previous is not None:
+            for name, values in self._older.items():
+                values.appendleft(_OF_STEP[name](self.previous, self.point))
+        elif self._keeps_g0:
             self.g0 = self.point.g
-        for name, values in self._older.items() if self.previous else ():
-            values.appendleft(_OF_STEP[name](self.previous, self.point))
-        self.previous, self.point, self.k = self.point, point, self.k + 1
+        self.previous = self.point
+        self.point = point
+        self.k += 1
 
     def is_trial(self, previous: Any) -> bool:
-        """Whether the point that follows `previous` is yet to be accepted."""
+        """Whether the point that follows `previous` is a trial point, which has not been accepted yet."""
         return previous is not None and previous is self.point
 
     def value(self, name: str, j: int, point: Any, previous: Any) -> Any:
-        """name[k-j] for j >= 1, seen from `point`."""
-        steps = [(previous, point), (self.previous, self.point)][: 1 + self.is_trial(previous)]
+        """The value name[k-j] for j >= 1, where `point` counts as iterate k and follows `previous`.
+
+        `point` may be the last iterate or a trial point. BeforeStart is raised if the run has no such value.
+        """
+        if j > 1 and self.is_trial(previous):
+            # A trial point is one step ahead of the history, so count from the last iterate instead.
+            j -= 1
+            point, previous = self.point, self.previous
+
         value = None
-        if j > len(steps):
+        if j > 1:
             older = self._older.get(name, ())
-            value = older[j - len(steps) - 1] if j - len(steps) <= len(older) else None
-        elif steps[j - 1][0] is not None:
-            value = _OF_STEP[name](*steps[j - 1])
+            if j - 2 < len(older):
+                value = older[j - 2]
+        elif previous is not None:
+            value = _OF_STEP[name](previous, point)
         if value is None:
             raise BeforeStart
         return value
 
     def forget(self) -> None:
-        """A point refers to its objective, and that circle would hold the vectors until the next collection."""
+        """Release the vectors at the end of a run.
+
+        A point refers to its objective, which refers to this history. Without this call, that cycle would hold the
+        vectors until the next garbage collection.
+        """
         self.point = self.previous = self.g0 = None
         self._older.clear()

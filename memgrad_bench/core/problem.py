@@ -15,14 +15,16 @@ from memgrad_bench.core.registry import Registry
 T = TypeVar("T")
 MAX_N = 100_000_000
 Size = Annotated[int, Ge(1), Le(MAX_N)]
+REAL_KINDS = "fiuO"  # NumPy's codes for floats, signed and unsigned integers, and objects such as Decimal
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise `fun` from `x0`.
+    """The problem of minimising `fun`, whose gradient is `jac`, from the starting point `x0`.
 
-    `minimum` is the best known value of f and `minimiser` a point that has it. `assumption` says how this differs
-    from the problem in its source ("constraints dropped"); an audit quotes it in the verdicts that rest on it.
+    `minimum` is the best known value of f, and `minimiser` is a point that has this value. `assumption` says how the
+    problem differs from the one in its source, for example "constraints dropped". An audit quotes it in the verdicts
+    that depend on it.
     """
 
     fun: Callable[[Vector], float]
@@ -41,16 +43,18 @@ class Problem:
 
 
 def quiet(function: Callable[[Vector], T]) -> Callable[[Vector], T]:
-    """A built-in f or g that takes any sequence, and overflows without a warning.
+    """Wrap a built-in f or g, so that it accepts any sequence and overflows without a warning.
 
-    A run has seen to both already, and calls its attribute `bare`.
+    A run passes only arrays and has already turned the warnings off. It therefore calls the original function, which
+    the wrapper keeps as its attribute `bare`.
     """
 
     def careful(x: Vector) -> T:
         with np.errstate(all="ignore"):
             return function(np.asarray(x, dtype=np.float64))
 
-    careful.__module__, careful.__dict__["bare"] = function.__module__, function
+    careful.__module__ = function.__module__  # an Objective recognises a built-in function by its module
+    careful.__dict__["bare"] = function
     return careful
 
 
@@ -58,26 +62,31 @@ def start_point(x0: object) -> Vector:
     """A copy of `x0` as a vector of finite floats."""
     try:
         given = np.atleast_1d(np.asarray(x0))
-        if given.ndim != 1 or given.size == 0 or given.dtype.kind not in "fiuO":
+        if given.ndim != 1 or given.size == 0 or given.dtype.kind not in REAL_KINDS:
             raise TypeError
         x = given.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"must be a flat list of real numbers, got {brief(x0)}", "x0") from None
-    if not np.isfinite(x).all():
-        raise InputError(f"component {np.flatnonzero(~np.isfinite(x))[0] + 1} is not finite", "x0")
+    not_finite = np.flatnonzero(~np.isfinite(x))
+    if not_finite.size:
+        raise InputError(f"component {not_finite[0] + 1} is not finite", "x0")
     return x
 
 
 problem = Registry("problem", arguments=0)
 
 Member = Mapping[str, Any]  # a problem's `name`, and its options
-problem_sets: dict[str, Callable[[], Iterable[Member]]] = {}
+ListMembers = Callable[[], Iterable[Member]]
+problem_sets: dict[str, ListMembers] = {}
 
 
-def problem_set(name: str) -> Callable[[Callable[[], Iterable[Member]]], Callable[[], Iterable[Member]]]:
-    """Name a function that lists problems, each as a mapping of `name` and options."""
+def problem_set(name: str) -> Callable[[ListMembers], ListMembers]:
+    """A decorator that registers a set of problems. If the name is already taken, the earlier set keeps it.
 
-    def register(members: Callable[[], Iterable[Member]]) -> Callable[[], Iterable[Member]]:
+    The decorated function lists the problems, each as a mapping with its `name` and its options.
+    """
+
+    def register(members: ListMembers) -> ListMembers:
         problem_sets.setdefault(name, members)
         return members
 

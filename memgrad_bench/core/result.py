@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from annotated_types import Ge
 
@@ -12,6 +12,8 @@ from memgrad_bench.core.options import Count, NonNegative, Positive, options_of,
 
 
 class Status(StrEnum):
+    """Why a run ended."""
+
     CONVERGED = "converged"
     MAX_ITERATIONS = "max-iterations"
     MAX_EVALUATIONS = "max-evaluations"
@@ -25,7 +27,7 @@ class Status(StrEnum):
 
 
 class Halt(BaseException):
-    """Ends a run from any depth. Not an Exception, so that a user's `except Exception` lets it through."""
+    """Raised anywhere in a run to end it. It is not an Exception, so a user's `except Exception` lets it through."""
 
     def __init__(self, status: Status, message: str) -> None:
         super().__init__(message)
@@ -33,47 +35,65 @@ class Halt(BaseException):
         self.message = message
 
 
-_GTOL = float("1e-6")  # known by its identity from a 1e-6 that someone wrote
+# This is an object of its own, so that `is` can tell the default from a 1e-6 that the user wrote.
+_DEFAULT_GTOL = float("1e-6")
 
 
 @dataclass(frozen=True)
 class Stop:
-    """The stopping tests (gtol on |g|, ftol on the change in f over a step, a formula) and the budgets of a run."""
+    """The stopping tests and the budgets of a run.
 
-    gtol: NonNegative = _GTOL
+    A run has converged when |g| <= `gtol`, when a step changes f by at most `ftol`, or when the formula `when` holds.
+    If `when` is given and `gtol` is not, `gtol` becomes 0, so that the default does not end the run first.
+    """
+
+    gtol: NonNegative = _DEFAULT_GTOL
     norm: Literal[2, "inf"] = 2
     ftol: NonNegative | None = None
     max_iterations: Annotated[int, Ge(0)] = 10_000
     max_evaluations: Count | None = None  # bounds NF
     max_seconds: Positive | None = None
-    when: str | None = None  # it replaces the default gtol, so that only g = 0 ends a run besides
+    when: str | None = None
 
     def __post_init__(self) -> None:
-        if self.when is not None and self.gtol is _GTOL:
+        if self.when is not None and self.gtol is _DEFAULT_GTOL:
             object.__setattr__(self, "gtol", 0.0)
 
     @classmethod
     def of(cls, given: object) -> "Stop":
-        """From a mapping, checked."""
+        """Make a Stop from a mapping or from another Stop, and check its values."""
         if isinstance(given, Stop):
             given = vars(given)
         if isinstance(given, dict):
-            infinite = (key for key, value in given.items() if str(key).lower() == "norm" and value == math.inf)
-            given = given | dict.fromkeys(infinite, "inf")
+            given = _with_norm_as_text(given)
         return cls(**resolve_options(options_of(cls), given))
 
     def __str__(self) -> str:
-        tests = f"{'|g|' if self.norm == 2 else 'max |g_i|'} <= {self.gtol:g}"
+        """The tests and the budgets in one line. Stored tables hold this text, so its wording must not change."""
+        tests = []
         if self.when is not None:
-            tests = " ".join(self.when.split()) + f" or {tests}" * bool(self.gtol)
+            tests.append(" ".join(self.when.split()))
+        if self.when is None or self.gtol:
+            size = "|g|" if self.norm == 2 else "max |g_i|"
+            tests.append(f"{size} <= {self.gtol:g}")
         if self.ftol is not None:
-            tests += f" or |f_k - f_(k+1)| <= {self.ftol:g}"
+            tests.append(f"|f_k - f_(k+1)| <= {self.ftol:g}")
+
         budgets = [f"{self.max_iterations} iterations"]
         if self.max_evaluations:
             budgets.append(f"{self.max_evaluations} values of f")
         if self.max_seconds:
             budgets.append(f"{self.max_seconds:g} s")
-        return f"{tests}; at most {' or '.join(budgets)}"
+        return f"{' or '.join(tests)}; at most {' or '.join(budgets)}"
+
+
+def _with_norm_as_text(options: dict[Any, Any]) -> dict[Any, Any]:
+    """A copy of the options in which a norm given as the number inf is spelled "inf"."""
+    copy = dict(options)
+    for key, value in options.items():
+        if str(key).lower() == "norm" and value == math.inf:
+            copy[key] = "inf"
+    return copy
 
 
 @dataclass(frozen=True)
@@ -93,7 +113,7 @@ class Iterate:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The end of a run. After a failure, x is the best point seen; `gnorm` is in the norm of the stopping test."""
+    """The outcome of a run. After a failure, x is the best point seen. `gnorm` uses the norm of the stopping test."""
 
     x: Vector
     fun: float

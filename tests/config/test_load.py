@@ -62,9 +62,9 @@ def test_files_read_the_same_however_they_were_saved(load, tmp_path, saved):
 def test_a_guessed_code_page_is_said_and_mixed_encodings_are_refused(write, tmp_path, caplog):
     (tmp_path / "c.yaml").write_bytes(PLAIN.encode("cp1252"))
     Config("c.yaml")
-    assert "c.yaml:1: not UTF-8, so read as Windows-1252" in caplog.text
+    assert "c.yaml:1: the file is not UTF-8, so it was read as Windows-1252" in caplog.text
     (tmp_path / "c.yaml").write_bytes(PLAIN.encode() + b"# \xe9")
-    with pytest.raises(InputError, match=r"c.yaml:10: .*save it as UTF-8"):
+    with pytest.raises(InputError, match=r"c.yaml:10: .*save the file as UTF-8"):
         Config("c.yaml")
 
 
