@@ -1,4 +1,4 @@
-"""What the small problems share: formulas made into a Problem, and constraints made into a penalty."""
+"""Helpers for the small problems: they turn formulas into a Problem, and constraints into a penalty."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -10,8 +10,8 @@ from memgrad_bench import Problem, Vector
 from memgrad_bench.core.problem import quiet
 
 Floats = Sequence[float]
-Row = tuple[float, Floats]  # the value of a constraint, and its gradient
-Rows = Iterable[Row]
+Constraint = tuple[float, Floats]  # its value c at a point, and the gradient of c there
+Constraints = Iterable[Constraint]
 
 
 def from_floats(
@@ -21,7 +21,7 @@ def from_floats(
     minimum: float | None = None,
     minimiser: Floats | None = None,
 ) -> Problem:
-    """A problem whose formulas take x1, x2, ... as Python floats, which for so few are quicker than an array."""
+    """A problem whose formulas take x1, x2, ... as Python floats, which is faster than an array for small n."""
 
     def fun(x: Vector) -> float:
         return value(*_floats(x))
@@ -29,7 +29,7 @@ def from_floats(
     def jac(x: Vector) -> Vector:
         return np.array(gradient(*_floats(x)))
 
-    return Problem(fun, jac, _vector(x0), minimum, None if minimiser is None else _vector(minimiser))
+    return _problem(fun, jac, x0, minimum, minimiser)
 
 
 def from_arrays(
@@ -40,23 +40,22 @@ def from_arrays(
     minimiser: Floats | Vector | None = None,
 ) -> Problem:
     """A problem whose formulas take x as an array. They overflow silently, as Python's floats do."""
-    return Problem(
-        quiet(value), quiet(gradient), _vector(x0), minimum, None if minimiser is None else _vector(minimiser)
-    )
+    return _problem(quiet(value), quiet(gradient), x0, minimum, minimiser)
 
 
 def constrained(
     free: Problem,
     penalty: float,
     *,
-    equalities: Callable[..., Rows] | None = None,
-    inequalities: Callable[..., Rows] | None = None,
+    equalities: Callable[..., Constraints] | None = None,
+    inequalities: Callable[..., Constraints] | None = None,
     lower: float | Floats = -math.inf,
     upper: float | Floats = math.inf,
 ) -> Problem:
-    """`free` plus `penalty` times the sum of the squared violations; with no penalty, `free` itself.
+    """The function of `free`, plus `penalty` times the sum of the squared violations of the constraints and bounds.
 
-    `equalities` (c = 0) and `inequalities` (c <= 0) take x1, x2, ... and give each c with its gradient.
+    If `penalty` is 0, they are dropped. `equalities` (c = 0) and `inequalities` (c <= 0) take x1, x2, ... and return
+    each c with its gradient. The violations are added in this order: equalities, inequalities, bounds.
     """
     kind = "constraints" if equalities or inequalities else "bounds"
     if penalty == 0:
@@ -64,20 +63,25 @@ def constrained(
 
     free_fun, free_jac = free.fun, free.jac
     assert free_jac is not None
-    lows, highs = np.full(free.n, lower).tolist(), np.full(free.n, upper).tolist()
-    units = np.eye(free.n).tolist()
+    lows = np.full(free.n, lower).tolist()
+    highs = np.full(free.n, upper).tolist()
+    unit_vectors = np.eye(free.n).tolist()
 
-    def violations(x: Vector) -> list[Row]:
+    def violations(x: Vector) -> list[Constraint]:
         values = _floats(x)
-        rows = list(equalities(*values)) if equalities else []
+        violated: list[Constraint] = []
+        if equalities:
+            violated += equalities(*values)
         if inequalities:
-            rows += [row for row in inequalities(*values) if not row[0] <= 0]  # a NaN must not pass as feasible
-        for value, low, high, unit in zip(values, lows, highs, units, strict=True):
+            for c, partials in inequalities(*values):
+                if not c <= 0:  # written so that a NaN does not pass as feasible
+                    violated.append((c, partials))
+        for value, low, high, unit_vector in zip(values, lows, highs, unit_vectors, strict=True):
             if value < low:
-                rows.append((value - low, unit))
+                violated.append((value - low, unit_vector))
             elif value > high:
-                rows.append((value - high, unit))
-        return rows
+                violated.append((value - high, unit_vector))
+        return violated
 
     def fun(x: Vector) -> float:
         squares = 0.0
@@ -96,8 +100,15 @@ def constrained(
     return Problem(fun, jac, free.x0, assumption=f"{kind} as a quadratic penalty of weight {penalty:g}")
 
 
-def _vector(x: Floats | Vector) -> Vector:
-    return np.asarray(x, dtype=np.float64)
+def _problem(
+    fun: Callable[[Vector], float],
+    jac: Callable[[Vector], Vector],
+    x0: Floats | Vector,
+    minimum: float | None,
+    minimiser: Floats | Vector | None,
+) -> Problem:
+    best = None if minimiser is None else np.asarray(minimiser, dtype=np.float64)
+    return Problem(fun, jac, np.asarray(x0, dtype=np.float64), minimum, best)
 
 
 def _floats(x: Vector) -> list[float]:

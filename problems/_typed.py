@@ -1,5 +1,15 @@
-"""Problems that a data file states as a config would, each with its source and the sizes that it allows."""
+"""Problems that are typed as formulas in a YAML file, in the same way as in a config.
 
+The definition of a problem has these keys:
+
+- `title` is its name in words.
+- `f`, `x0` and `minimum` are as in a config, and `with` holds the parameters of the formula.
+- `n` is the least size of a scalable problem, and a size must be a multiple of `step`. Without `n`, the size is fixed.
+- `m` is the default of a second size, either "n" or "n - 1".
+- `same` names a hand-written problem that is the same function, and that runs in place of the formula.
+"""
+
+from collections.abc import Callable
 from importlib import resources
 from typing import Annotated, Any
 
@@ -8,25 +18,38 @@ from annotated_types import Ge, MultipleOf
 
 from memgrad_bench import Problem, Size, load_problem, problem
 
-Row = dict[str, Any]
+Definition = dict[str, Any]
 _DEFAULT_N = 1000
 
 
-def rows_of(package: str, file: str) -> dict[str, Row]:
+def read_definitions(package: str, file: str) -> dict[str, Definition]:
+    """The definitions in a YAML file of a package, by the name of the problem."""
     text = (resources.files(package) / file).read_text(encoding="utf-8")
-    return dict(yaml.load(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # the loader in C is faster, but may not be installed
+    return dict(yaml.load(text, Loader=loader))
 
 
-def entry_of(row: Row) -> Row:
-    """The row as an entry of `problems`, but for its size."""
-    return {key: row[key] for key in ("f", "x0", "minimum") if key in row} | dict(row.get("with", {}))
+def entry_of(definition: Definition) -> dict[str, Any]:
+    """The definition as an entry under `problems` in a config, without a size."""
+    entry: dict[str, Any] = {key: definition[key] for key in ("f", "x0", "minimum") if key in definition}
+    entry.update(definition.get("with", {}))
+    return entry
 
 
-def register(name: str, row: Row, **facts: Any) -> None:
-    """`same` names a built-in problem to use in place of the formula. `m` is the default of a second size."""
+def register(name: str, definition: Definition, summary: str, **facts: Any) -> None:
+    """Make a definition a built-in problem. `summary` is the first sentence of its description."""
+    builder = _builder(definition)
+    builder.__doc__ = _description(definition, summary)
+    problem(name, **facts)(builder)
+
+
+def _builder(definition: Definition) -> Callable[..., Problem]:
+    """The function that builds the problem. Its signature declares the problem's options and their limits."""
 
     def build(**sizes: int) -> Problem:
-        return load_problem(row["same"], **sizes) if "same" in row else load_problem(entry_of(row) | sizes)
+        if "same" in definition:
+            return load_problem(definition["same"], **sizes)
+        return load_problem(entry_of(definition) | sizes)
 
     def fixed() -> Problem:
         return build()
@@ -34,22 +57,29 @@ def register(name: str, row: Row, **facts: Any) -> None:
     def scalable(n: Size = _DEFAULT_N) -> Problem:
         return build(n=n)
 
-    def with_m(n: Size = _DEFAULT_N, m: Size | None = None) -> Problem:
-        return build(n=n, m=m or n - (row["m"] == "n - 1"))
+    def scalable_with_m(n: Size = _DEFAULT_N, m: Size | None = None) -> Problem:
+        defaults = {"n": n, "n - 1": n - 1}
+        return build(n=n, m=m or defaults[definition["m"]])
 
-    builder = fixed if "n" not in row else with_m if "m" in row else scalable
-    if "n" in row:
-        step = [MultipleOf(row["step"])] if "step" in row else []
-        builder.__annotations__["n"] = Annotated[Size, Ge(row["n"]), *step]
-    where = {**row.get("with", {}), **({"m": f"{row['m']} unless given"} if "m" in row else {})}
-    builder.__doc__ = "\n\n".join(
-        [
-            f"{row['title']}: f = {row['f']}" + "".join(f"; {key} = {value}" for key, value in where.items()),
-            f"x0 = {_shown(row['x0'])}",
-        ]
-    )
-    problem(name, **facts)(builder)
+    if "n" not in definition:
+        return fixed
+    builder = scalable_with_m if "m" in definition else scalable
+    limits: list[object] = [Ge(definition["n"])]
+    if "step" in definition:
+        limits.append(MultipleOf(definition["step"]))
+    builder.__annotations__["n"] = Annotated[Size, *limits]
+    return builder
 
 
-def _shown(x0: Any) -> str:
-    return f"{x0['repeat']}, repeated" if isinstance(x0, dict) else str(x0)
+def _description(definition: Definition, summary: str) -> str:
+    """Three paragraphs: the summary, the formula with its parameters, and the starting point."""
+    equations = [f"f = {definition['f']}"]
+    for key, value in definition.get("with", {}).items():
+        equations.append(f"{key} = {value}")
+    if "m" in definition:
+        equations.append(f"m = {definition['m']} unless given")
+
+    x0 = definition["x0"]
+    if isinstance(x0, dict):
+        x0 = f"{x0['repeat']}, repeated"
+    return "\n\n".join([summary, "; ".join(equations), f"x0 = {x0}"])

@@ -11,7 +11,7 @@ import numpy as np
 
 from memgrad_bench import NonNegative, Problem, Vector, cos, dot, exp, power, problem, sin, square
 
-from ._small import Floats, Rows, constrained, from_arrays, from_floats
+from ._small import Constraints, Floats, constrained, from_arrays, from_floats
 
 
 def _source(number: int) -> str:
@@ -26,10 +26,14 @@ def _source(number: int) -> str:
     "and there is a local one, 4.94, on the same side as x0.",
 )
 def hs2(penalty: NonNegative = 0.0) -> Problem:
-    """100 (x2 - x1^2)^2 + (1 - x1)^2."""
+    """Hock and Schittkowski's problem 2, which is Rosenbrock's function.
+
+    f is 100 (x2 - x1^2)^2 + (1 - x1)^2.
+    """
 
     def fun(x1: float, x2: float) -> float:
-        r, s = x2 - x1 * x1, 1 - x1
+        r = x2 - x1 * x1
+        s = 1 - x1
         return 100 * (r * r) + s * s
 
     def jac(x1: float, x2: float) -> Floats:
@@ -46,17 +50,22 @@ def hs2(penalty: NonNegative = 0.0) -> Problem:
     notes="One equality is dropped. Every (t, t, t) is then a minimiser, with a singular Hessian.",
 )
 def hs26(penalty: NonNegative = 0.0) -> Problem:
-    """(x1 - x2)^2 + (x2 - x3)^4."""
+    """Hock and Schittkowski's problem 26, a quartic in 3 variables.
+
+    f is (x1 - x2)^2 + (x2 - x3)^4.
+    """
 
     def fun(x1: float, x2: float, x3: float) -> float:
-        a, b = x1 - x2, square(x2 - x3)
+        a = x1 - x2
+        b = square(x2 - x3)
         return float(a * a + b * b)
 
     def jac(x1: float, x2: float, x3: float) -> Floats:
-        a, b = 2 * (x1 - x2), 4 * power(x2 - x3, 3)
+        a = 2 * (x1 - x2)
+        b = 4 * power(x2 - x3, 3)
         return a, b - a, -b
 
-    def equalities(x1: float, x2: float, x3: float) -> Rows:
+    def equalities(x1: float, x2: float, x3: float) -> Constraints:
         return [((1 + x2 * x2) * x1 + power(x3, 4) - 3, (1 + x2 * x2, 2 * x1 * x2, 4 * power(x3, 3)))]
 
     return constrained(from_floats(fun, jac, [-2.6, 2, 2], 0.0, [1, 1, 1]), penalty, equalities=equalities)
@@ -69,20 +78,25 @@ def hs26(penalty: NonNegative = 0.0) -> Problem:
     notes="One equality, one inequality and x >= 0 are dropped. Every (t, t, -4 t) is then a minimiser.",
 )
 def hs32(penalty: NonNegative = 0.0) -> Problem:
-    """(x1 + 3 x2 + x3)^2 + 4 (x1 - x2)^2."""
+    """Hock and Schittkowski's problem 32, a quadratic in 3 variables.
+
+    f is (x1 + 3 x2 + x3)^2 + 4 (x1 - x2)^2.
+    """
 
     def fun(x1: float, x2: float, x3: float) -> float:
-        a, b = x1 + 3 * x2 + x3, x1 - x2
+        a = x1 + 3 * x2 + x3
+        b = x1 - x2
         return a * a + 4 * (b * b)
 
     def jac(x1: float, x2: float, x3: float) -> Floats:
-        a, b = 2 * (x1 + 3 * x2 + x3), 8 * (x1 - x2)
+        a = 2 * (x1 + 3 * x2 + x3)
+        b = 8 * (x1 - x2)
         return a + b, 3 * a - b, a
 
-    def equalities(x1: float, x2: float, x3: float) -> Rows:
+    def equalities(x1: float, x2: float, x3: float) -> Constraints:
         return [(x1 + x2 + x3 - 1, (1, 1, 1))]
 
-    def inequalities(x1: float, x2: float, x3: float) -> Rows:
+    def inequalities(x1: float, x2: float, x3: float) -> Constraints:
         return [(power(x1, 3) - 6 * x2 - 4 * x3 + 3, (3 * x1 * x1, -6, -4))]
 
     free = from_floats(fun, jac, [0.1, 0.7, 0.2], 0.0, [0, 0, 0])
@@ -96,7 +110,10 @@ def hs32(penalty: NonNegative = 0.0) -> Problem:
     notes="Two equalities are dropped. The Hessian is 2 I, so one exact step along -g solves it.",
 )
 def hs42(penalty: NonNegative = 0.0) -> Problem:
-    """The sum over i = 1..4 of (x_i - i)^2."""
+    """Hock and Schittkowski's problem 42, a quadratic in 4 variables.
+
+    f is the sum over i = 1..4 of (x_i - i)^2.
+    """
 
     def fun(x1: float, x2: float, x3: float, x4: float) -> float:
         a, b, c, d = x1 - 1, x2 - 2, x3 - 3, x4 - 4
@@ -105,7 +122,7 @@ def hs42(penalty: NonNegative = 0.0) -> Problem:
     def jac(x1: float, x2: float, x3: float, x4: float) -> Floats:
         return 2 * (x1 - 1), 2 * (x2 - 2), 2 * (x3 - 3), 2 * (x4 - 4)
 
-    def equalities(x1: float, x2: float, x3: float, x4: float) -> Rows:
+    def equalities(x1: float, x2: float, x3: float, x4: float) -> Constraints:
         return [(x1 - 2, (1, 0, 0, 0)), (x3 * x3 + x4 * x4 - 2, (0, 0, 2 * x3, 2 * x4))]
 
     return constrained(from_floats(fun, jac, [1, 1, 1, 1], 0.0, [1, 2, 3, 4]), penalty, equalities=equalities)
@@ -119,18 +136,25 @@ def hs42(penalty: NonNegative = 0.0) -> Problem:
     "gradient test is met while x5 is still well away from 1.",
 )
 def hs46(penalty: NonNegative = 0.0) -> Problem:
-    """(x1 - x2)^2 + (x3 - 1)^2 + (x4 - 1)^4 + (x5 - 1)^6."""
+    """Hock and Schittkowski's problem 46, a polynomial in 5 variables.
+
+    f is (x1 - x2)^2 + (x3 - 1)^2 + (x4 - 1)^4 + (x5 - 1)^6.
+    """
 
     def fun(x1: float, x2: float, x3: float, x4: float, x5: float) -> float:
-        a, b, c, d = x1 - x2, x3 - 1, square(x4 - 1), square(x5 - 1)
+        a = x1 - x2
+        b = x3 - 1
+        c = square(x4 - 1)
+        d = square(x5 - 1)
         return float(a * a + b * b + c * c + d * d * d)
 
     def jac(x1: float, x2: float, x3: float, x4: float, x5: float) -> Floats:
         a = 2 * (x1 - x2)
         return a, -a, 2 * (x3 - 1), 4 * power(x4 - 1, 3), 6 * power(x5 - 1, 5)
 
-    def equalities(x1: float, x2: float, x3: float, x4: float, x5: float) -> Rows:
-        cosine, cube = cos(x4 - x5), power(x3, 3)
+    def equalities(x1: float, x2: float, x3: float, x4: float, x5: float) -> Constraints:
+        cosine = cos(x4 - x5)
+        cube = power(x3, 3)
         return [
             (x1 * x1 * x4 + sin(x4 - x5) - 1, (2 * x1 * x4, 0, 0, x1 * x1 + cosine, -cosine)),
             (x2 + cube * x3 * x4 * x4 - 2, (0, 1, 4 * cube * x4 * x4, 2 * cube * x3 * x4, 0)),
@@ -149,17 +173,26 @@ def hs46(penalty: NonNegative = 0.0) -> Problem:
     "points are minimisers.",
 )
 def hs47(p: Literal[3, 2] = 3, penalty: NonNegative = 0.0) -> Problem:
-    """(x1 - x2)^2 + (x2 - x3)^p + (x3 - x4)^4 + (x4 - x5)^4."""
+    """Hock and Schittkowski's problem 47, a quartic in 5 variables.
+
+    f is (x1 - x2)^2 + (x2 - x3)^p + (x3 - x4)^4 + (x4 - x5)^4.
+    """
 
     def fun(x1: float, x2: float, x3: float, x4: float, x5: float) -> float:
-        a, b, c, d = x1 - x2, power(x2 - x3, p), square(x3 - x4), square(x4 - x5)
+        a = x1 - x2
+        b = power(x2 - x3, p)
+        c = square(x3 - x4)
+        d = square(x4 - x5)
         return float(a * a + b + c * c + d * d)
 
     def jac(x1: float, x2: float, x3: float, x4: float, x5: float) -> Floats:
-        a, b, c, d = 2 * (x1 - x2), p * power(x2 - x3, p - 1), 4 * power(x3 - x4, 3), 4 * power(x4 - x5, 3)
+        a = 2 * (x1 - x2)
+        b = p * power(x2 - x3, p - 1)
+        c = 4 * power(x3 - x4, 3)
+        d = 4 * power(x4 - x5, 3)
         return a, b - a, c - b, d - c, -d
 
-    def equalities(x1: float, x2: float, x3: float, x4: float, x5: float) -> Rows:
+    def equalities(x1: float, x2: float, x3: float, x4: float, x5: float) -> Constraints:
         return [
             (x1 + x2 * x2 + power(x3, 3) - 3, (1, 2 * x2, 3 * x3 * x3, 0, 0)),
             (x2 - x3 * x3 + x4 - 1, (0, 1, -2 * x3, 1, 0)),
@@ -167,7 +200,11 @@ def hs47(p: Literal[3, 2] = 3, penalty: NonNegative = 0.0) -> Problem:
         ]
 
     x0 = [2, math.sqrt(2), -1, 2 - math.sqrt(2), 0.5]
-    free = from_floats(fun, jac, x0, 0.0, [1, 1, 1, 1, 1]) if p == 2 else from_floats(fun, jac, x0)
+    minimum = minimiser = None  # with p = 3, f has no lower bound
+    if p == 2:
+        minimum = 0.0
+        minimiser = [1, 1, 1, 1, 1]
+    free = from_floats(fun, jac, x0, minimum, minimiser)
     return constrained(free, penalty, equalities=equalities)
 
 
@@ -178,17 +215,24 @@ def hs47(p: Literal[3, 2] = 3, penalty: NonNegative = 0.0) -> Problem:
     notes="Three linear equalities are dropped. Every (t, 4 t, 2 - 4 t, 1, 1) is then a minimiser.",
 )
 def hs52(penalty: NonNegative = 0.0) -> Problem:
-    """(4 x1 - x2)^2 + (x2 + x3 - 2)^2 + (x4 - 1)^2 + (x5 - 1)^2."""
+    """Hock and Schittkowski's problem 52, a quadratic in 5 variables.
+
+    f is (4 x1 - x2)^2 + (x2 + x3 - 2)^2 + (x4 - 1)^2 + (x5 - 1)^2.
+    """
 
     def fun(x1: float, x2: float, x3: float, x4: float, x5: float) -> float:
-        a, b, c, d = 4 * x1 - x2, x2 + x3 - 2, x4 - 1, x5 - 1
+        a = 4 * x1 - x2
+        b = x2 + x3 - 2
+        c = x4 - 1
+        d = x5 - 1
         return a * a + b * b + c * c + d * d
 
     def jac(x1: float, x2: float, x3: float, x4: float, x5: float) -> Floats:
-        a, b = 2 * (4 * x1 - x2), 2 * (x2 + x3 - 2)
+        a = 2 * (4 * x1 - x2)
+        b = 2 * (x2 + x3 - 2)
         return 4 * a, b - a, b, 2 * (x4 - 1), 2 * (x5 - 1)
 
-    def equalities(x1: float, x2: float, x3: float, x4: float, x5: float) -> Rows:
+    def equalities(x1: float, x2: float, x3: float, x4: float, x5: float) -> Constraints:
         return [(x1 + 3 * x2, (1, 3, 0, 0, 0)), (x3 + x4 - 2 * x5, (0, 0, 1, 1, -2)), (x2 - x5, (0, 1, 0, 0, -1))]
 
     return constrained(from_floats(fun, jac, [2, 2, 2, 2, 2], 0.0, [0, 0, 2, 1, 1]), penalty, equalities=equalities)
@@ -225,9 +269,13 @@ _HS57_DATA = {
     "f = 0.030646, where |g| is 2.6e-6, far from the minimum 0.0050017. f overflows for x2 below about -10.",
 )
 def hs57(penalty: NonNegative = 0.0) -> Problem:
-    """The sum over 44 observations (a, b) of (b - x1 - (0.49 - x1) e^(-x2 (a - 8)))^2."""
-    t = np.array([8.0 - a for a, observed in _HS57_DATA.items() for _ in observed])
-    b = np.array([value for observed in _HS57_DATA.values() for value in observed])
+    """Hock and Schittkowski's problem 57, an exponential fit in 2 variables.
+
+    f is the sum over 44 observations (a, b) of (b - x1 - (0.49 - x1) e^(-x2 (a - 8)))^2.
+    """
+    observations = [(a, b) for a, values in _HS57_DATA.items() for b in values]
+    t = np.array([8.0 - a for a, _ in observations])
+    b = np.array([b for _, b in observations])
 
     def fun(x: Vector) -> float:
         x1, x2 = x.tolist()
@@ -240,7 +288,7 @@ def hs57(penalty: NonNegative = 0.0) -> Problem:
         r = b - x1 - (0.49 - x1) * e
         return np.array([2 * dot(r, e - 1), -2 * (0.49 - x1) * dot(r, t * e)])
 
-    def inequalities(x1: float, x2: float) -> Rows:
+    def inequalities(x1: float, x2: float) -> Constraints:
         return [(0.09 - (0.49 - x1) * x2, (x2, x1 - 0.49))]
 
     free = from_arrays(fun, jac, [0.42, 5], 0.005001679604444145, [0.3901400203855584, 0.10163272105947395])
@@ -255,7 +303,10 @@ def hs57(penalty: NonNegative = 0.0) -> Problem:
     "stationary point is the maximum at the origin.",
 )
 def hs63(penalty: NonNegative = 0.0) -> Problem:
-    """1000 - x1^2 - 2 x2^2 - x3^2 - x1 x2 - x1 x3."""
+    """Hock and Schittkowski's problem 63, a concave quadratic in 3 variables.
+
+    f is 1000 - x1^2 - 2 x2^2 - x3^2 - x1 x2 - x1 x3.
+    """
 
     def fun(x1: float, x2: float, x3: float) -> float:
         return 1000 - x1 * x1 - 2 * x2 * x2 - x3 * x3 - x1 * x2 - x1 * x3
@@ -263,7 +314,7 @@ def hs63(penalty: NonNegative = 0.0) -> Problem:
     def jac(x1: float, x2: float, x3: float) -> Floats:
         return -2 * x1 - x2 - x3, -4 * x2 - x1, -2 * x3 - x1
 
-    def equalities(x1: float, x2: float, x3: float) -> Rows:
+    def equalities(x1: float, x2: float, x3: float) -> Constraints:
         return [
             (8 * x1 + 14 * x2 + 7 * x3 - 56, (8, 14, 7)),
             (x1 * x1 + x2 * x2 + x3 * x3 - 25, (2 * x1, 2 * x2, 2 * x3)),
@@ -279,7 +330,10 @@ def hs63(penalty: NonNegative = 0.0) -> Problem:
     notes="Three linear inequalities and x >= 0 are dropped, which leaves a strictly convex quadratic.",
 )
 def hs76(penalty: NonNegative = 0.0) -> Problem:
-    """x1^2 + x2^2 / 2 + x3^2 + x4^2 / 2 - x1 x3 + x3 x4 - x1 - 3 x2 + x3 - x4."""
+    """Hock and Schittkowski's problem 76, a quadratic in 4 variables.
+
+    f is x1^2 + x2^2 / 2 + x3^2 + x4^2 / 2 - x1 x3 + x3 x4 - x1 - 3 x2 + x3 - x4.
+    """
 
     def fun(x1: float, x2: float, x3: float, x4: float) -> float:
         return x1 * x1 + 0.5 * x2 * x2 + x3 * x3 + 0.5 * x4 * x4 - x1 * x3 + x3 * x4 - x1 - 3 * x2 + x3 - x4
@@ -287,7 +341,7 @@ def hs76(penalty: NonNegative = 0.0) -> Problem:
     def jac(x1: float, x2: float, x3: float, x4: float) -> Floats:
         return 2 * x1 - x3 - 1, x2 - 3, 2 * x3 - x1 + x4 + 1, x4 + x3 - 1
 
-    def inequalities(x1: float, x2: float, x3: float, x4: float) -> Rows:
+    def inequalities(x1: float, x2: float, x3: float, x4: float) -> Constraints:
         return [
             (x1 + 2 * x2 + x3 + x4 - 5, (1, 2, 1, 1)),
             (3 * x1 + x2 + 2 * x3 - x4 - 4, (3, 1, 2, -1)),
@@ -306,7 +360,10 @@ def hs76(penalty: NonNegative = 0.0) -> Problem:
     "singular.",
 )
 def hs100(penalty: NonNegative = 0.0) -> Problem:
-    """A polynomial of degree six in seven variables, separable but for the term -4 x6 x7."""
+    """Hock and Schittkowski's problem 100, a polynomial in 7 variables.
+
+    f has degree six, and is separable except for the term -4 x6 x7.
+    """
 
     def fun(x1: float, x2: float, x3: float, x4: float, x5: float, x6: float, x7: float) -> float:
         f = square(x1 - 10) + 5 * square(x2 - 12) + power(x3, 4) + 3 * square(x4 - 11) + 10 * power(x5, 6)
@@ -314,10 +371,11 @@ def hs100(penalty: NonNegative = 0.0) -> Problem:
         return float(f)
 
     def jac(x1: float, x2: float, x3: float, x4: float, x5: float, x6: float, x7: float) -> Floats:
-        g6, g7 = 14 * x6 - 4 * x7 - 10, 4 * power(x7, 3) - 4 * x6 - 8
+        g6 = 14 * x6 - 4 * x7 - 10
+        g7 = 4 * power(x7, 3) - 4 * x6 - 8
         return 2 * (x1 - 10), 10 * (x2 - 12), 4 * power(x3, 3), 6 * (x4 - 11), 60 * power(x5, 5), g6, g7
 
-    def inequalities(x1: float, x2: float, x3: float, x4: float, x5: float, x6: float, x7: float) -> Rows:
+    def inequalities(x1: float, x2: float, x3: float, x4: float, x5: float, x6: float, x7: float) -> Constraints:
         return [
             (
                 2 * x1 * x1 + 3 * power(x2, 4) + x3 + 4 * x4 * x4 + 5 * x5 - 127,
@@ -331,7 +389,7 @@ def hs100(penalty: NonNegative = 0.0) -> Problem:
             ),
         ]
 
-    root = 1.4631508896655836  # of 7 t^3 - 2 t - 19
+    root = 1.4631508896655836  # the real root of 7 t^3 - 2 t - 19
     minimiser = [10, 12, 0, 11, 0, (2 * root + 5) / 7, root]
     free = from_floats(fun, jac, [1, 2, 0, 4, 0, 1, 1], -16.097317394685234, minimiser)
     return constrained(free, penalty, inequalities=inequalities)
@@ -344,7 +402,10 @@ def hs100(penalty: NonNegative = 0.0) -> Problem:
     notes="Eight inequalities are dropped, which leaves a strictly convex quadratic.",
 )
 def hs113(penalty: NonNegative = 0.0) -> Problem:
-    """A quadratic in ten variables, separable but for the term x1 x2."""
+    """Hock and Schittkowski's problem 113, a quadratic in 10 variables.
+
+    f is separable except for the term x1 x2.
+    """
 
     def fun(*x: float) -> float:
         x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = x
@@ -358,7 +419,7 @@ def hs113(penalty: NonNegative = 0.0) -> Problem:
         first = 2 * x1 + x2 - 14, 2 * x2 + x1 - 16, 2 * (x3 - 10), 8 * (x4 - 5), 2 * (x5 - 3)
         return *first, 4 * (x6 - 1), 10 * x7, 14 * (x8 - 11), 4 * (x9 - 10), 2 * (x10 - 7)
 
-    def inequalities(*x: float) -> Rows:
+    def inequalities(*x: float) -> Constraints:
         x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = x
         return [
             (4 * x1 + 5 * x2 - 3 * x7 + 9 * x8 - 105, (4, 5, 0, 0, 0, 0, -3, 9, 0, 0)),

@@ -2,7 +2,8 @@
 
 from memgrad_bench import problem_set
 
-# Twelve DIXMAANs would outweigh the rest in a profile. These four have each set of coefficients and each weighting.
+# All twelve DIXMAAN functions would outweigh the rest in a performance profile, so the set has only four. Between them,
+# they have every set of coefficients and every weighting.
 _NAMES = (
     "arwhead",
     "bdqrtic",
@@ -47,5 +48,14 @@ _SMALL_BY_DEFAULT = ("extended-powell", "extended-rosenbrock", "penalty1")
 
 @problem_set("large")
 def large() -> list[dict[str, str | int]]:
-    """Scalable functions from CUTEst and Andrei (2008): n is 1000, or any multiple of 4 from 8 up."""
-    return [{"name": name, "n": 1000} if name in _SMALL_BY_DEFAULT else {"name": name} for name in _NAMES]
+    """Scalable functions from CUTEst and Andrei (2008).
+
+    The default size is n = 1000. Every member also accepts any multiple of 4 from 8 up.
+    """
+    members = []
+    for name in _NAMES:
+        member: dict[str, str | int] = {"name": name}
+        if name in _SMALL_BY_DEFAULT:
+            member["n"] = 1000
+        members.append(member)
+    return members

@@ -24,9 +24,9 @@ from memgrad_bench import (
     total,
 )
 
-from ._small import Floats, Rows, constrained, from_arrays, from_floats
+from ._small import Constraints, Floats, constrained, from_arrays, from_floats
 
-# All that there is to check against where S2MPJ lacks the problem.
+# The only checks that are possible for a problem that S2MPJ does not have.
 _START_AND_MINIMUM = "f and g at x0 from a separate implementation; the published minimum"
 
 
@@ -42,7 +42,10 @@ def _source(number: int, used_by: str = "Yu, Zang and Liu") -> str:
     "Only the revised Fortran has bounds, which neither minimum touches; they are no part of this form.",
 )
 def hs202() -> Problem:
-    """Freudenstein and Roth: (-13 + x1 - 2 x2 + 5 x2^2 - x2^3)^2 + (-29 + x1 - 14 x2 + x2^2 + x2^3)^2."""
+    """Schittkowski's problem 202, the function of Freudenstein and Roth.
+
+    f is (-13 + x1 - 2 x2 + 5 x2^2 - x2^3)^2 + (-29 + x1 - 14 x2 + x2^2 + x2^3)^2.
+    """
 
     def residuals(x1: float, x2: float) -> tuple[float, float]:
         return x1 - 13 + ((5 - x2) * x2 - 2) * x2, x1 - 29 + ((x2 + 1) * x2 - 14) * x2
@@ -66,7 +69,10 @@ def hs202() -> Problem:
     "independent source confirms: the GAMS version raises only the second term to the fourth power.",
 )
 def hs213() -> Problem:
-    """(10 (x1 - x2)^2 + (x1 - 1)^2)^4."""
+    """Schittkowski's problem 213, a very flat polynomial in 2 variables.
+
+    f is (10 (x1 - x2)^2 + (x1 - 1)^2)^4.
+    """
 
     def fun(x1: float, x2: float) -> float:
         a, b = x1 - x2, x1 - 1
@@ -83,14 +89,21 @@ def hs213() -> Problem:
 
 @problem("hs240", source=_source(240, "Yu, Zang and Liu, and by Shi and Shen (Test 15)"), checked=_START_AND_MINIMUM)
 def hs240() -> Problem:
-    """(x1 - x2 + x3)^2 + (-x1 + x2 + x3)^2 + (x1 + x2 - x3)^2."""
+    """Schittkowski's problem 240, a quadratic in 3 variables.
+
+    f is (x1 - x2 + x3)^2 + (-x1 + x2 + x3)^2 + (x1 + x2 - x3)^2.
+    """
 
     def fun(x1: float, x2: float, x3: float) -> float:
-        a, b, c = x1 - x2 + x3, x2 - x1 + x3, x1 + x2 - x3
+        a = x1 - x2 + x3
+        b = x2 - x1 + x3
+        c = x1 + x2 - x3
         return a * a + b * b + c * c
 
     def jac(x1: float, x2: float, x3: float) -> Floats:
-        a, b, c = x1 - x2 + x3, x2 - x1 + x3, x1 + x2 - x3
+        a = x1 - x2 + x3
+        b = x2 - x1 + x3
+        c = x1 + x2 - x3
         return 2 * (a - b + c), 2 * (b - a + c), 2 * (a + b - c)
 
     return from_floats(fun, jac, [100, -1, 2.5], 0.0, [0, 0, 0])
@@ -98,11 +111,16 @@ def hs240() -> Problem:
 
 @problem("hs246", source=_source(246), checked=_START_AND_MINIMUM)
 def hs246() -> Problem:
-    """100 (x3 - ((x1 + x2) / 2)^2)^2 + (1 - x1)^2 + (1 - x2)^2."""
+    """Schittkowski's problem 246, a curved valley in 3 variables.
+
+    f is 100 (x3 - ((x1 + x2) / 2)^2)^2 + (1 - x1)^2 + (1 - x2)^2.
+    """
 
     def fun(x1: float, x2: float, x3: float) -> float:
         mean = 0.5 * (x1 + x2)
-        r, a, b = x3 - mean * mean, 1 - x1, 1 - x2
+        r = x3 - mean * mean
+        a = 1 - x1
+        b = 1 - x2
         return 100 * (r * r) + a * a + b * b
 
     def jac(x1: float, x2: float, x3: float) -> Floats:
@@ -120,15 +138,24 @@ def hs246() -> Problem:
     notes="The same as extended-powell with n = 4. The Hessian is singular at the minimiser.",
 )
 def hs256() -> Problem:
-    """Powell's singular function: (x1 + 10 x2)^2 + 5 (x3 - x4)^2 + (x2 - 2 x3)^4 + 10 (x1 - x4)^4."""
+    """Schittkowski's problem 256, which is Powell's singular function.
+
+    f is (x1 + 10 x2)^2 + 5 (x3 - x4)^2 + (x2 - 2 x3)^4 + 10 (x1 - x4)^4.
+    """
 
     # The order of operations is that of extended-powell, so that the two give the same counts.
     def fun(x1: float, x2: float, x3: float, x4: float) -> float:
-        a, b, c, d = x1 + 10 * x2, x3 - x4, square(x2 - 2 * x3), square(x1 - x4)
+        a = x1 + 10 * x2
+        b = x3 - x4
+        c = square(x2 - 2 * x3)
+        d = square(x1 - x4)
         return float(a * a + 5 * (b * b) + c * c + 10 * (d * d))
 
     def jac(x1: float, x2: float, x3: float, x4: float) -> Floats:
-        a, b, c, d = 2 * (x1 + 10 * x2), 10 * (x3 - x4), 4 * power(x2 - 2 * x3, 3), 40 * power(x1 - x4, 3)
+        a = 2 * (x1 + 10 * x2)
+        b = 10 * (x3 - x4)
+        c = 4 * power(x2 - 2 * x3, 3)
+        d = 40 * power(x1 - x4, 3)
         return a + d, 10 * a + c, b - 2 * c, -b - d
 
     return from_floats(fun, jac, [3, -1, 0, 1], 0.0, [0, 0, 0, 0])
@@ -143,14 +170,27 @@ def hs256() -> Problem:
     "Schittkowski's Fortran starts at the origin.",
 )
 def hs257(penalty: NonNegative = 0.0) -> Problem:
-    """Wood's function with x1 in place of x2 in its last term, 19.8 (x1 - 1) (x4 - 1)."""
+    """Schittkowski's problem 257, a variant of Wood's function.
+
+    f is Wood's function with x1 in place of x2 in its last term, 19.8 (x1 - 1) (x4 - 1).
+    """
 
     def fun(x1: float, x2: float, x3: float, x4: float) -> float:
-        r, s, a, b, c, d = x1 * x1 - x2, x3 * x3 - x4, x1 - 1, x2 - 1, x3 - 1, x4 - 1
+        r = x1 * x1 - x2
+        s = x3 * x3 - x4
+        a = x1 - 1
+        b = x2 - 1
+        c = x3 - 1
+        d = x4 - 1
         return 100 * (r * r) + a * a + 90 * (s * s) + c * c + 10.1 * (b * b + d * d) + 19.8 * a * d
 
     def jac(x1: float, x2: float, x3: float, x4: float) -> Floats:
-        r, s, a, b, c, d = x1 * x1 - x2, x3 * x3 - x4, x1 - 1, x2 - 1, x3 - 1, x4 - 1
+        r = x1 * x1 - x2
+        s = x3 * x3 - x4
+        a = x1 - 1
+        b = x2 - 1
+        c = x3 - 1
+        d = x4 - 1
         return 400 * x1 * r + 2 * a + 19.8 * d, 20.2 * b - 200 * r, 360 * x3 * s + 2 * c, 20.2 * d + 19.8 * a - 180 * s
 
     minimiser = [-1.348125616869444, 1.7424547491912976, 1.8102440833357, 3.279470242953839]
@@ -166,10 +206,14 @@ def hs257(penalty: NonNegative = 0.0) -> Problem:
     "head for the saddle at f = 0.0056556 and not for the minimum 0.",
 )
 def hs272(penalty: NonNegative = 0.0) -> Problem:
-    """Biggs EXP6: the sum over t = 0.1, ..., 1.3 of (x4 e^(-t x1) - x5 e^(-t x2) + x6 e^(-t x3) - y(t))^2."""
+    """Schittkowski's problem 272, which is Biggs's function EXP6.
+
+    f is the sum over t = 0.1, ..., 1.3 of (x4 e^(-t x1) - x5 e^(-t x2) + x6 e^(-t x3) - y(t))^2.
+    """
     minus_t = -np.arange(1.0, 14) / 10
 
     def model(x: Vector) -> tuple[Vector, Matrix]:
+        """The fitted values, and the three exponentials as rows."""
         e = exp(x[:3, None] * minus_t)
         return x[3] * e[0] - x[4] * e[1] + x[5] * e[2], e
 
@@ -197,7 +241,10 @@ def hs272(penalty: NonNegative = 0.0) -> Problem:
     "amounts to 10 h + 600 h^2.",
 )
 def hs273() -> Problem:
-    """10 h + 10 h^2, where h is the sum over i = 1..6 of (16 - i) (x_i - 1)^2."""
+    """Schittkowski's problem 273, a quartic in 6 variables.
+
+    f is 10 h + 10 h^2, where h is the sum over i = 1..6 of (16 - i) (x_i - 1)^2.
+    """
     weights = (15.0, 14.0, 13.0, 12.0, 11.0, 10.0)
 
     def inner(x: Floats) -> float:
@@ -225,15 +272,19 @@ def hs273() -> Problem:
     "4.71 everywhere.",
 )
 def hs280(penalty: NonNegative = 0.0) -> Problem:
-    """c'x, where c holds the row sums of the Hilbert matrix H of order 10."""
+    """Schittkowski's problem 280, a linear function of 10 variables.
+
+    f is c'x, where c holds the row sums of the Hilbert matrix H of order 10.
+    """
     i = np.arange(1.0, 11)
     hilbert = 1 / (i[:, None] + i - 1)
     c = row_totals(hilbert)
     partials = (-hilbert).tolist()
 
-    def inequalities(*x: float) -> Rows:
+    def inequalities(*x: float) -> Constraints:
         with np.errstate(all="ignore"):
-            return zip((c - matvec(hilbert, np.array(x))).tolist(), partials, strict=True)
+            values = c - matvec(hilbert, np.array(x))
+        return zip(values.tolist(), partials, strict=True)
 
     free = from_arrays(lambda x: dot(c, x), lambda x: c.copy(), np.zeros(10))
     return constrained(free, penalty, inequalities=inequalities, lower=0.0)
@@ -247,7 +298,10 @@ def hs280(penalty: NonNegative = 0.0) -> Problem:
     "903.23, so rounding in f can end a search before a tight gradient test is met.",
 )
 def hs352() -> Problem:
-    """The sum over t = 0.2, ..., 4 of (x1 + x2 t - e^t)^2 + (x3 + x4 sin t - cos t)^2."""
+    """Schittkowski's problem 352, a linear least-squares fit in 4 variables.
+
+    f is the sum over t = 0.2, ..., 4 of (x1 + x2 t - e^t)^2 + (x3 + x4 sin t - cos t)^2.
+    """
     t = np.arange(1.0, 21) / 5
     exp_t, sin_t, cos_t = exp(t), sin(t), cos(t)
 
@@ -276,7 +330,10 @@ def hs352() -> Problem:
     "every gradient method stops at once.",
 )
 def hs368(penalty: NonNegative = 0.0) -> Problem:
-    """s3^2 - s2 s4, where s_k is the sum over i = 1..8 of x_i^k."""
+    """Schittkowski's problem 368, a polynomial in 8 variables.
+
+    f is s3^2 - s2 s4, where s_k is the sum over i = 1..8 of x_i^k.
+    """
 
     def sums(x: Floats) -> tuple[float, float, float]:
         s2 = s3 = s4 = 0.0
@@ -306,7 +363,11 @@ def hs368(penalty: NonNegative = 0.0) -> Problem:
     "The Hessian's condition number is about 1.7e9, so a run can stop at several times the minimum.",
 )
 def hs371() -> Problem:
-    """Watson, n = 9: x1^2 + (x2 - x1^2 - 1)^2 + the sum over 29 t of (p'(t) - p(t)^2 - 1)^2; p has coefficients x."""
+    """Schittkowski's problem 371, which is Watson's function with n = 9.
+
+    f is x1^2 + (x2 - x1^2 - 1)^2 + the sum over t = 1/29, ..., 1 of (p'(t) - p(t)^2 - 1)^2, where p is the polynomial
+    with the coefficients x.
+    """
     t = np.arange(1.0, 30) / 29
     powers = np.column_stack([np.ones(29), *(power(t, k) for k in range(1, 9))])
     slopes = np.column_stack([np.zeros(29), powers[:, :8] * np.arange(1.0, 9)])
@@ -314,7 +375,9 @@ def hs371() -> Problem:
     def residuals(x: Vector) -> tuple[Vector, Vector, float, float]:
         p = matvec(powers, x)
         x1, x2 = x[:2].tolist()
-        return p, matvec(slopes, x) - p * p - 1, x1, x2 - x1 * x1 - 1
+        r = matvec(slopes, x) - p * p - 1
+        s = x2 - x1 * x1 - 1
+        return p, r, x1, s
 
     def fun(x: Vector) -> float:
         _, r, x1, s = residuals(x)
@@ -349,17 +412,24 @@ def hs371() -> Problem:
     "sum skips j = i, and what they print as x* is x0.",
 )
 def hs391() -> Problem:
-    """A Mancino function, n = 30: the sum of a_i^2, a_i = 420 x_i + (i - 15)^3 + a sum of sines and cosines."""
-    # That sum is over j != i of v (sin^5 log v + cos^5 log v), where v = sqrt(x_j^2 + i / j).
+    """Schittkowski's problem 391, a Mancino function of 30 variables.
+
+    f is the sum of a_i^2, where a_i = 420 x_i + (i - 15)^3 + the sum over j != i of v (sin^5 log v + cos^5 log v), and
+    v = sqrt(x_j^2 + i / j).
+    """
     i = np.arange(1.0, 31)
-    ratios, cubes, off_diagonal = i[:, None] / i, power(i - 15, 3), 1 - np.eye(30)
+    ratios = i[:, None] / i
+    cubes = power(i - 15, 3)
+    off_diagonal = 1 - np.eye(30)
 
     def parts(x: Vector) -> tuple[Vector, Matrix, Matrix, Matrix, Matrix]:
+        """The residuals a, and then the intermediate values that the gradient needs."""
         v = np.sqrt(x * x + ratios)
         angle = log(v)
         s, c = sin(angle), cos(angle)
         fifths = power(s, 5) + power(c, 5)
-        return 420 * x + cubes + row_totals(off_diagonal * v * fifths), v, s, c, fifths
+        a = 420 * x + cubes + row_totals(off_diagonal * v * fifths)
+        return a, v, s, c, fifths
 
     def fun(x: Vector) -> float:
         a = parts(x)[0]
@@ -374,4 +444,5 @@ def hs391() -> Problem:
     minimiser = np.zeros(30)
     for _ in range(20):
         minimiser = minimiser - parts(minimiser)[0] / 420
-    return from_arrays(fun, jac, -2.8742711 * parts(np.zeros(30))[0], 0.0, minimiser)
+    residuals_at_origin = parts(np.zeros(30))[0]
+    return from_arrays(fun, jac, -2.8742711 * residuals_at_origin, 0.0, minimiser)

@@ -1,4 +1,4 @@
-# Each is written as in a config. `n` is the least size of a scalable one.
+# Each problem is written as in a config, and _typed.py describes the keys. `n` is the least size of a scalable problem.
 booth:
   title: Booth
   f: (x1 + 2*x2 - 7)**2 + (2*x1 + x2 - 5)**2

@@ -1,4 +1,8 @@
-"""A problem's element and group functions, in the form in which `formula` can read them."""
+"""A problem's element and group functions, in a form that the package `formula` can read.
+
+S2MPJ's functions are called with symbols in place of numbers, and with a stand-in for NumPy that acts on symbols.
+So they record their operations, and `formula` then evaluates those with its own arithmetic.
+"""
 
 from contextlib import suppress
 from functools import partial
@@ -13,37 +17,60 @@ from memgrad_bench.formula.separable import Structure
 from .building import ITSELF, PRODUCT, put
 from .files import functions_class
 
-_SPELLINGS = {"absolute": "abs", "arctan": "atan"}
-_NAMES = (*_SPELLINGS, "exp", "log", "sqrt", "sin", "cos", "tan", "cosh", "tanh")
+_SAME_NAMES = ("exp", "log", "sqrt", "sin", "cos", "tan", "cosh", "tanh")  # in NumPy and in formulas
 _NUMPY = SimpleNamespace(
-    **{name: partial(symbols.call, _SPELLINGS.get(name, name)) for name in _NAMES},
+    **{name: partial(symbols.call, name) for name in _SAME_NAMES},
+    absolute=partial(symbols.call, "abs"),
+    arctan=partial(symbols.call, "atan"),
     sign=symbols.sign,
     arctan2=symbols.atan2,
     zeros=partial(np.zeros, dtype=object),
     array=list,
 )
+_STAND_INS = {"np": _NUMPY, "arrset": put, "to_scalar": lambda value: np.ravel(value)[0]}
+
+# S2MPJ's functions take the number of results wanted, and the index under which their parameters are stored.
+_VALUE_AND_GRADIENT = 2
+_INDEX = 0
 
 
 def functions_of(name: str, structure: Structure) -> dict[str, symbols.Readable]:
-    """They give S2MPJ's own derivatives, not ones worked out from its values."""
-    native = functions_class(name, {"np": _NUMPY, "arrset": put, "to_scalar": lambda value: np.ravel(value)[0]})
-    state = SimpleNamespace()
-    for setter in filter(vars(native).__contains__, ("e_globs", "g_globs")):
-        with suppress(NameError):  # each ends by returning a name that does not exist
-            getattr(native, setter)(state)
+    """The function of each type of element and group in the structure.
+
+    Each takes the variables and the parameters, and returns its value followed by its partial derivatives. These are
+    the derivatives that S2MPJ states; they are not derived from the value.
+    """
+    native = functions_class(name, _STAND_INS)
+    state = SimpleNamespace()  # stands in for the problem's `self`
+    for setter in ("e_globs", "g_globs"):  # these store constants that the functions share
+        if setter in vars(native):
+            with suppress(NameError):  # each ends by returning a name that does not exist
+                getattr(native, setter)(state)
 
     def element(kind: str, variables: list[Any], parameters: list[Any]) -> list[Any]:
         state.elpar = [parameters]
-        value, slopes = getattr(native, kind)(state, 2, np.array([[each] for each in variables], dtype=object), 0)
-        return [value, *np.ravel(slopes)]
+        column = np.array([[variable] for variable in variables], dtype=object)
+        value, partials = getattr(native, kind)(state, _VALUE_AND_GRADIENT, column, _INDEX)
+        return [value, *np.ravel(partials)]
 
     def group(kind: str, variables: list[Any], parameters: list[Any]) -> Any:
         state.grpar = [parameters]
-        return getattr(native, kind)(state, 2, variables[0], 0)
+        return getattr(native, kind)(state, _VALUE_AND_GRADIENT, variables[0], _INDEX)
 
-    return {
-        **{kind: partial(element, kind) for kind in np.unique(structure.element_types).tolist()},
-        **{kind: partial(group, kind) for kind in np.unique(structure.group_types).tolist()},
-        ITSELF: lambda variables, _: (variables[0], 1.0),
-        PRODUCT: lambda variables, _: (variables[0] * variables[1], variables[1], variables[0]),
-    }
+    functions: dict[str, symbols.Readable] = {}
+    for kind in np.unique(structure.element_types).tolist():
+        functions[kind] = partial(element, kind)
+    for kind in np.unique(structure.group_types).tolist():
+        functions[kind] = partial(group, kind)
+    functions[ITSELF] = _itself
+    functions[PRODUCT] = _product
+    return functions
+
+
+def _itself(variables: list[Any], parameters: list[Any]) -> tuple[Any, ...]:
+    return variables[0], 1.0
+
+
+def _product(variables: list[Any], parameters: list[Any]) -> tuple[Any, ...]:
+    a, b = variables
+    return a * b, b, a

@@ -1,6 +1,12 @@
-"""CUTEst's unconstrained problems, read from Gratton and Toint's translation S2MPJ and run as formulas are."""
+"""The unconstrained problems of CUTEst, read from Gratton and Toint's Python translation S2MPJ.
+
+This module turns a name, a size and parameters into the arguments of the problem's class. `building` reads the
+structure that the class describes, `functions` reads its element and group functions, and the package `formula`
+makes f and g from the two.
+"""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import cache, lru_cache
@@ -16,97 +22,141 @@ from .functions import functions_of
 from .stored import structure_of
 
 Arguments = tuple[float, ...]
-_PROBE = 8  # a value of the size parameter that every problem can name its variables for
-_TRIAL = 52  # above every problem's largest size, where it has one
+
+_PROBE = 8  # every problem can declare its variables when its first parameter has this value, or one of the next two
+_TRIAL_SIZE = 52  # if a problem has a largest size, it is below this
+_SIZE_PERIOD = 4  # the trial size has the same remainder as n when divided by this, as POWELLSG needs
 
 
 def _find(sif: str) -> Listing:
-    known, key = listings(folder()), sif.strip().upper()
+    """The unconstrained problem of this name, in any letter case."""
+    known = listings(folder())
+    key = sif.strip().upper()
     if key not in known:
-        close = get_close_matches(key, [name for name, each in known.items() if each.unconstrained], n=1)
-        hint = "the set cutest has all the names"
-        if close:
-            hint = f"did you mean '{known[close[0]].name}'? It is only spelt alike, and may be another function"
-        raise InputError(f"unknown CUTEst problem {sif!r}; {hint}")
-    if not known[key].unconstrained:
-        raise InputError(
-            f"CUTEst's {known[key].name} has bounds or constraints; only unconstrained problems can be run"
-        )
-    return known[key]
+        raise InputError(f"unknown CUTEst problem {sif!r}; {_hint(key, known)}")
+    listing = known[key]
+    if not listing.unconstrained:
+        raise InputError(f"CUTEst's {listing.name} has bounds or constraints; only unconstrained problems can be run")
+    return listing
+
+
+def _hint(key: str, known: Mapping[str, Listing]) -> str:
+    candidates = [name for name, listing in known.items() if listing.unconstrained]
+    close = get_close_matches(key, candidates, n=1)
+    if close:
+        return f"did you mean '{known[close[0]].name}'? Its name is similar, but it may be a different function"
+    return "the command `memgrad list sets cutest` prints all the names"
 
 
 @cache
 def _size_rule(name: str) -> Callable[[int], int]:
-    """n from the first parameter, in which it is linear or quadratic."""
+    """n as a function of the first parameter. It is linear or quadratic, so three values determine it."""
     a, b, c = (count_variables(name, [_PROBE + step]) for step in range(3))
-    return lambda p: a + (p - _PROBE) * (b - a) + (p - _PROBE) * (p - _PROBE - 1) // 2 * (c - 2 * b + a)
+    first_difference = b - a
+    second_difference = c - 2 * b + a
+
+    def size(parameter: int) -> int:
+        t = parameter - _PROBE
+        return a + t * first_difference + t * (t - 1) // 2 * second_difference  # Newton's interpolation formula
+
+    return size
 
 
 def first_parameter(name: str, n: int) -> int:
-    size, low, high = _size_rule(name), 1, n + 1
-    while low < high:
-        low, high = (middle + 1, high) if size(middle := (low + high) // 2) < n else (low, middle)
-    if size(low) != n:
-        near = " and ".join(str(size(p)) for p in (low - 1, low) if p > 0 and size(p) > 0)
-        raise InputError(f"CUTEst's {name} has no size n = {n}; the nearest: {near}", "n")
-    return low
+    """The value of the first parameter that gives the problem n variables."""
+    size = _size_rule(name)
+    parameter = bisect_left(range(n + 1), n, lo=1, key=size)  # the least that gives at least n
+    if size(parameter) == n:
+        return parameter
+    nearest = [size(p) for p in (parameter - 1, parameter) if p > 0 and size(p) > 0]
+    message = f"CUTEst's {name} has no size n = {n}"
+    if len(nearest) == 2:
+        message += f"; the nearest sizes are {nearest[0]} and {nearest[1]}"
+    elif nearest:
+        message += f"; the nearest size is {nearest[0]}"
+    raise InputError(message, "n")
+
+
+def _parameter_values(name: str, given: Mapping[str, float]) -> dict[str, int | float]:
+    """All the parameters of a problem in order, with the given values in place of their defaults."""
+    values = sif_parameters(name)
+    for key, value in given.items():
+        if key not in values:
+            known = "it has no parameters"
+            if values:
+                known = f"its parameters are {', '.join(values)}"
+            raise InputError(f"CUTEst's {name} has no parameter {key}; {known}", "parameters")
+        if not math.isfinite(value):
+            raise InputError("must be a finite number", "parameters", key)
+        number_type = type(values[key])
+        if number_type(value) != value:
+            raise InputError("must be a whole number", "parameters", key)
+        values[key] = number_type(value)
+    return values
 
 
 def _arguments(listing: Listing, n: int | None, parameters: Mapping[str, float] | None) -> tuple[Arguments, int]:
-    """What the problem's class is called with, and the n that this gives."""
+    """The arguments with which the problem's class is called, and the size n that they give."""
     name = listing.name
     if n in (None, listing.n) and not parameters:
         return (), listing.n
-    values, given = sif_parameters(name), {key.upper(): value for key, value in (parameters or {}).items()}
-    for key, value in given.items():
-        if key not in values:
-            raise InputError(
-                f"CUTEst's {name} has no parameter {key}; it has {', '.join(values) or 'none'}", "parameters"
-            )
-        if not math.isfinite(value) or type(values[key])(value) != value:
-            raise InputError(f"must be a {'whole' if math.isfinite(value) else 'finite'} number", "parameters", key)
-        values[key] = type(values[key])(value)
+
+    given = {key.upper(): value for key, value in (parameters or {}).items()}
+    values = _parameter_values(name, given)
     if not values:
         raise InputError(f"CUTEst's {name} has n = {listing.n}, and no other size", "n")
     first = next(iter(values))
     if n is not None and first not in given:
         values[first] = first_parameter(name, n)
-    size = _size_rule(name)(int(values[first]))
-    if values[first] < 1 or size < 1 or n not in (None, size):
-        cause = f"gives n = {size}, not {n}" if n and size > 0 else "is too small"
-        raise InputError(f"{values[first]} {cause}", "parameters", first)
-    return tuple(values.values()), size
+
+    value = values[first]
+    size = _size_rule(name)(int(value))
+    if value >= 1 and size >= 1 and n in (None, size):
+        return tuple(values.values()), size
+    if n and size > 0:
+        raise InputError(f"the value {value} gives n = {size}, but n = {n} was requested", "parameters", first)
+    raise InputError(f"the value {value} is too small", "parameters", first)
 
 
 def _built(name: str, arguments: Arguments, n: int) -> Structure:
+    """The structure of a problem. A failure in S2MPJ's code means that the arguments are unsuitable."""
     try:
         return structure_of(name, arguments)
+    except InputError:
+        raise
+    except KeyError as error:
+        cause = f"its definition refers to {error.args[0]}, which does not exist with these values"
     except (LookupError, ArithmeticError, TypeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        given = ", ".join(f"{key} = {value}" for key, value in zip(sif_parameters(name), arguments, strict=False))
-        cause = f"it would need its {error.args[0]}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"CUTEst's {name} cannot be built with n = {n} ({given}): {cause}") from None
+        cause = str(error)
+    given = ", ".join(f"{key} = {value}" for key, value in zip(sif_parameters(name), arguments, strict=False))
+    raise InputError(f"CUTEst's {name} cannot be built with n = {n} ({given}): {cause}")
 
 
 def _size(options: Mapping[str, Any]) -> int:
+    """The size n that these options give. An unsuitable size is refused, if possible without a slow build."""
     listing = _find(options["sif"])
     arguments, n = _arguments(listing, options["n"], options.get("parameters"))
-    # A size is refused for its remainder, or for a limit at either end. A small one like it shows that at once.
-    if arguments and n < _TRIAL:
+    if not arguments:
+        return n
+    # A size can be too small, too large, or have the wrong remainder. A small problem is quick to build as it is.
+    # For a large one, a small size with the same remainder shows the other two faults.
+    if n < _TRIAL_SIZE:
         _built(listing.name, arguments, n)
-    elif arguments and arguments[0] == n:
+    elif arguments[0] == n:
+        similar_size = _TRIAL_SIZE + n % _SIZE_PERIOD
         try:
-            _built(listing.name, (_TRIAL + n % 4, *arguments[1:]), n)
+            _built(listing.name, (similar_size, *arguments[1:]), n)
         except InputError:
-            _built(listing.name, arguments, n)
+            _built(listing.name, arguments, n)  # the true size decides, and gives the right message
     return n
 
 
 @lru_cache(maxsize=4)
 def _loaded(name: str, arguments: Arguments, n: int) -> tuple[Any, Any, Vector]:
+    """f, g and x0. The last few are kept, because a worker runs one problem with several solvers."""
     structure = _built(name, arguments, n)
-    return *separable_functions(structure, functions_of(name, structure)), structure.x0
+    fun, jac = separable_functions(structure, functions_of(name, structure))
+    return fun, jac, structure.x0
 
 
 @problem(
@@ -116,10 +166,14 @@ def _loaded(name: str, arguments: Arguments, n: int) -> tuple[Any, Any, Vector]:
     size=_size,
 )
 def cutest(sif: str, n: Size | None = None, parameters: dict[str, float] | None = None) -> Problem:
-    """The unconstrained CUTEst problem named `sif`. Its size and SIF parameters default to S2MPJ's."""
+    """Any unconstrained problem of CUTEst, chosen by its name.
+
+    `sif` is the name. The size `n` and the SIF `parameters` have the same defaults as in S2MPJ.
+    """
     listing = _find(sif)
-    fun, jac, x0 = _loaded(listing.name, *_arguments(listing, n, parameters))
-    # SIF files get corrected, so a paper may have had another function of this name.
+    arguments, size = _arguments(listing, n, parameters)
+    fun, jac, x0 = _loaded(listing.name, arguments, size)
+    # SIF files are sometimes corrected, so a paper may have used a different function of this name.
     return Problem(quiet(fun), quiet(jac), x0, assumption="S2MPJ's version of the SIF file")
 
 

@@ -1,6 +1,7 @@
 """Scalable functions from CUTEst, in CUTEst's form and from its starting points.
 
-In a term, a, b, c and d are neighbouring components, `first` and `last` are x_1 and x_n, and i and w are data.
+Each function is a sum of like terms. A term and its partial derivatives are written as two functions. Their arguments
+a, b, c and d are neighbouring components of x, `first` and `last` are x_1 and x_n, and i and w are data.
 """
 
 import math
@@ -71,14 +72,20 @@ def _engvall_partials(a: Real, b: Real) -> tuple[Real, ...]:
 
 @problem("arwhead", source=f"{_CONN}, problem 55", checked="S2MPJ ARWHEAD")
 def arwhead(n: AtLeast2 = 1000) -> Problem:
-    """Arrowhead: the sum over i < n of (x_i^2 + x_n^2)^2 - 4 x_i + 3."""
+    """A quartic whose Hessian has the shape of an arrowhead.
+
+    f is the sum over i < n of (x_i^2 + x_n^2)^2 - 4 x_i + 3.
+    """
     terms = Terms(_engvall, _engvall_partials, slice(0, n - 1), n - 1)
     return sum_of_terms(terms, x0=np.ones(n), minimum=0.0, minimiser=np.append(np.ones(n - 1), 0.0))
 
 
 @problem("engval1", source=f"{_TOINT}, problem 31", checked="S2MPJ ENGVAL1")
 def engval1(n: AtLeast2 = 1000) -> Problem:
-    """Chained Engvall: the sum over i < n of (x_i^2 + x_(i+1)^2)^2 - 4 x_i + 3."""
+    """The chained Engvall function.
+
+    f is the sum over i < n of (x_i^2 + x_(i+1)^2)^2 - 4 x_i + 3.
+    """
     return sum_of_terms(Terms(_engvall, _engvall_partials, *_neighbours(n, 2)), x0=np.full(n, 2.0))
 
 
@@ -97,7 +104,10 @@ def _bdqrtic_partials(a: Real, b: Real, c: Real, d: Real, last: Real) -> tuple[R
 
 @problem("bdqrtic", source=f"{_CONN}, problem 61", checked="S2MPJ BDQRTIC")
 def bdqrtic(n: Annotated[Size, Ge(5)] = 1000) -> Problem:
-    """Banded quartic: sum of (3 - 4 a)^2 + (a^2 + 2 b^2 + 3 c^2 + 4 d^2 + 5 x_n^2)^2, a..d neighbours before x_n."""
+    """A quartic with a banded Hessian.
+
+    f is the sum of (3 - 4 a)^2 + (a^2 + 2 b^2 + 3 c^2 + 4 d^2 + 5 x_n^2)^2 over all neighbours (a, b, c, d) before x_n.
+    """
     return sum_of_terms(Terms(_bdqrtic, _bdqrtic_partials, *_neighbours(n - 1, 4), n - 1), x0=np.ones(n))
 
 
@@ -112,7 +122,10 @@ def _cosine_partials(a: Real, b: Real) -> tuple[Real, ...]:
 
 @problem("cosine", source="CUTEst; Gould", checked="S2MPJ COSINE")
 def cosine(n: AtLeast2 = 1000) -> Problem:
-    """Cosine: the sum over i < n of cos(x_i^2 - x_(i+1) / 2)."""
+    """A chained sum of cosines.
+
+    f is the sum over i < n of cos(x_i^2 - x_(i+1) / 2).
+    """
     root = 0.25 + math.sqrt(0.0625 + math.pi)  # makes every angle pi
     terms = Terms(_cosine, _cosine_partials, *_neighbours(n, 2))
     return sum_of_terms(terms, x0=np.ones(n), minimum=1.0 - n, minimiser=np.full(n, root))
@@ -125,9 +138,12 @@ def _cragglvy(a: Real, b: Real, c: Real, d: Real) -> Real:
 
 
 def _cragglvy_partials(a: Real, b: Real, c: Real, d: Real) -> tuple[Real, ...]:
-    e, u = exp(a), c - d
+    e = exp(a)
+    u = c - d
     tan = sin(u) / cos(u)
-    p, q, r = 4.0 * power(e - b, 3), 600.0 * power(b - c, 5), 4.0 * power(tan + u, 3) * (2.0 + tan * tan)
+    p = 4.0 * power(e - b, 3)
+    q = 600.0 * power(b - c, 5)
+    r = 4.0 * power(tan + u, 3) * (2.0 + tan * tan)
     return p * e + 8.0 * power(a, 7), q - p, r - q, 2.0 * (d - 1.0) - r
 
 
@@ -138,8 +154,12 @@ def _cragglvy_partials(a: Real, b: Real, c: Real, d: Real) -> tuple[Real, ...]:
     notes="The blocks (a, b, c, d) start at x_1, x_3, x_5, ..., so each shares two components with the next.",
 )
 def cragglvy(n: Annotated[Size, Ge(4), MultipleOf(2)] = 1000) -> Problem:
-    """Chained Cragg-Levy: the sum of (e^a - b)^4 + 100 (b - c)^6 + (tan(c - d) + c - d)^4 + a^8 + (d - 1)^2."""
-    terms = Terms(_cragglvy, _cragglvy_partials, *(slice(j, n - 3 + j, 2) for j in range(4)))
+    """The chained Cragg and Levy function.
+
+    f is the sum of (e^a - b)^4 + 100 (b - c)^6 + (tan(c - d) + c - d)^4 + a^8 + (d - 1)^2.
+    """
+    columns = [slice(j, n - 3 + j, 2) for j in range(4)]
+    terms = Terms(_cragglvy, _cragglvy_partials, *columns)
     return sum_of_terms(terms, x0=np.append(1.0, np.full(n - 1, 2.0)))
 
 
@@ -179,12 +199,17 @@ def _dixmaan_product_partials(a: Real, b: Real, w: Real) -> tuple[Real, ...]:
 
 
 def _register_dixmaan(letter: str, beta: float, gamma: float, k: int) -> None:
-    """One member of the family. In all twelve, Dixon and Maany's alpha is 1 and their delta equals gamma."""
+    """Register one function of the DIXMAAN family, whose weights are (i/n)^k.
+
+    In all twelve, Dixon and Maany's alpha is 1 and their delta equals gamma.
+    """
 
     def dixmaan(n: AtLeast3 = 1000) -> Problem:
         m = n // 3
         w = power(np.arange(1.0, n + 1) / n, k) if k else np.ones(n)
-        chain = [Terms(_dixmaan_chain, _dixmaan_chain_partials, *_neighbours(n, 2), beta)] if beta else []
+        chain = []
+        if beta:
+            chain.append(Terms(_dixmaan_chain, _dixmaan_chain_partials, *_neighbours(n, 2), beta))
         return sum_of_terms(
             Terms(_dixmaan_square, _dixmaan_square_partials, slice(0, n), w),
             *chain,
@@ -197,22 +222,35 @@ def _register_dixmaan(letter: str, beta: float, gamma: float, k: int) -> None:
         )
 
     weight = ("", "(i/n) ", "(i/n)^2 ")[k]
-    chained = f" + {beta} x_i^2 (x_(i+1) + x_(i+1)^2)^2" if beta else ""
-    dixmaan.__doc__ = (
-        f"Dixon-Maany {letter.upper()}: 1 + the sums of {weight}x_i^2{chained}"
-        f" + {gamma} x_i^2 x_(i+m)^4 + {gamma} {weight}x_i x_(i+2m)."
-    )
+    terms = [f"{weight}x_i^2"]
+    name_in_s2mpj = f"DIXMAAN{letter.upper()}"
+    if beta:
+        terms.append(f"{beta} x_i^2 (x_(i+1) + x_(i+1)^2)^2")
+    else:
+        name_in_s2mpj += "1"
+    terms.append(f"{gamma} x_i^2 x_(i+m)^4")
+    terms.append(f"{gamma} {weight}x_i x_(i+2m)")
+    dixmaan.__doc__ = f"Function {letter.upper()} of Dixon and Maany.\n\nf is 1 + the sums of {' + '.join(terms)}."
     problem(
         f"dixmaan{letter}",
         source="CUTEst; Dixon and Maany (1988)",
-        checked=f"S2MPJ DIXMAAN{letter.upper()}{'' if beta else '1'}",
+        checked=f"S2MPJ {name_in_s2mpj}",
         notes="CUTEst needs n = 3 m. Here m = n // 3 for any n, and the last two sums run to i = 2 m and i = m.",
     )(dixmaan)
 
 
-for _k, _letters in enumerate(("abcd", "efgh", "ijkl")):
-    for _letter, _beta, _gamma in zip(_letters, (0.0, 0.0625, 0.125, 0.26), (0.125, 0.0625, 0.125, 0.26), strict=True):
-        _register_dixmaan(_letter, _beta, _gamma, _k)
+_register_dixmaan("a", beta=0.0, gamma=0.125, k=0)
+_register_dixmaan("b", beta=0.0625, gamma=0.0625, k=0)
+_register_dixmaan("c", beta=0.125, gamma=0.125, k=0)
+_register_dixmaan("d", beta=0.26, gamma=0.26, k=0)
+_register_dixmaan("e", beta=0.0, gamma=0.125, k=1)
+_register_dixmaan("f", beta=0.0625, gamma=0.0625, k=1)
+_register_dixmaan("g", beta=0.125, gamma=0.125, k=1)
+_register_dixmaan("h", beta=0.26, gamma=0.26, k=1)
+_register_dixmaan("i", beta=0.0, gamma=0.125, k=2)
+_register_dixmaan("j", beta=0.0625, gamma=0.0625, k=2)
+_register_dixmaan("k", beta=0.125, gamma=0.125, k=2)
+_register_dixmaan("l", beta=0.26, gamma=0.26, k=2)
 
 
 @problem(
@@ -222,7 +260,10 @@ for _k, _letters in enumerate(("abcd", "efgh", "ijkl")):
     notes="Andrei's sum starts at i = 1.",
 )
 def dixon3dq(n: AtLeast3 = 1000) -> Problem:
-    """Dixon's tridiagonal quadratic: (x_1 - 1)^2 + the sum over 1 < i < n of (x_i - x_(i+1))^2 + (x_n - 1)^2."""
+    """Dixon's tridiagonal quadratic.
+
+    f is (x_1 - 1)^2 + the sum over 1 < i < n of (x_i - x_(i+1))^2 + (x_n - 1)^2.
+    """
     gaps = Terms(_gap, _gap_partials, slice(1, n - 1), slice(2, n))
     return sum_of_terms(_anchor(0), gaps, _anchor(n - 1), x0=np.full(n, -1.0), minimum=0.0, minimiser=np.ones(n))
 
@@ -238,7 +279,10 @@ def _dqrtic_partials(a: Real, i: Real) -> tuple[Real, ...]:
 
 @problem("dqrtic", source=f"{_BUCKLEY}, problem 157", checked="S2MPJ DQRTIC")
 def dqrtic(n: Size = 1000) -> Problem:
-    """Diagonal quartic: the sum of (x_i - i)^4."""
+    """A quartic with a diagonal Hessian.
+
+    f is the sum of (x_i - i)^4.
+    """
     i = np.arange(1.0, n + 1)
     terms = Terms(_dqrtic, _dqrtic_partials, slice(0, n), i)
     return sum_of_terms(terms, x0=np.full(n, 2.0), minimum=0.0, minimiser=i.copy())
@@ -257,7 +301,10 @@ def _edensch_partials(a: Real, b: Real) -> tuple[Real, ...]:
 
 @problem("edensch", source="CUTEst; Li (1990)", checked="S2MPJ EDENSCH", notes="The start is 8; Andrei's is 0.")
 def edensch(n: AtLeast2 = 1000) -> Problem:
-    """Extended Dennis-Schnabel: 16 + the sum over neighbours (a, b) of (a - 2)^4 + (a b - 2 b)^2 + (b + 1)^2."""
+    """The extended Dennis and Schnabel function.
+
+    f is 16 + the sum over neighbours (a, b) of (a - 2)^4 + (a b - 2 b)^2 + (b + 1)^2.
+    """
     return sum_of_terms(Terms(_edensch, _edensch_partials, *_neighbours(n, 2)), x0=np.full(n, 8.0), constant=16.0)
 
 
@@ -285,10 +332,14 @@ def _eg2_end_partials(last: Real) -> tuple[Real, ...]:
     notes="The start is 0; Andrei's is 1. From 0 a gradient method moves x_1 alone, and ends above the minimum.",
 )
 def eg2(n: AtLeast2 = 1000) -> Problem:
-    """LANCELOT's second example: the sum over i < n of sin(x_1 + x_i^2 - 1), + sin(x_n^2) / 2."""
+    """A sum of sines, the second example of LANCELOT.
+
+    f is sin(x_n^2) / 2 + the sum over i < n of sin(x_1 + x_i^2 - 1).
+    """
     angle = 1.5 * math.pi
     minimiser = np.append(np.full(n - 1, math.sqrt(1.25 + angle) - 0.5), math.sqrt(angle))
-    terms, end = Terms(_eg2, _eg2_partials, 0, slice(0, n - 1)), Terms(_eg2_end, _eg2_end_partials, slice(n - 1, n))
+    terms = Terms(_eg2, _eg2_partials, 0, slice(0, n - 1))
+    end = Terms(_eg2_end, _eg2_end_partials, slice(n - 1, n))
     return sum_of_terms(terms, end, x0=np.zeros(n), minimum=0.5 - n, minimiser=minimiser)
 
 
@@ -313,7 +364,10 @@ def _freuroth_partials(a: Real, b: Real) -> tuple[Real, ...]:
     notes="The sum is over all neighbours (a, b). Andrei's extended Freudenstein and Roth takes separate pairs.",
 )
 def freuroth(n: AtLeast2 = 1000) -> Problem:
-    """Chained Freudenstein-Roth: the sum of (a - 13 + 5 b^2 - b^3 - 2 b)^2 + (a - 29 + b^3 + b^2 - 14 b)^2."""
+    """The chained Freudenstein and Roth function.
+
+    f is the sum of (a - 13 + 5 b^2 - b^3 - 2 b)^2 + (a - 29 + b^3 + b^2 - 14 b)^2.
+    """
     terms = Terms(_freuroth, _freuroth_partials, *_neighbours(n, 2))
     return sum_of_terms(terms, x0=np.append([0.5, -2.0], np.zeros(n - 2)))
 
@@ -329,7 +383,10 @@ def _liarwhd_partials(first: Real, a: Real) -> tuple[Real, ...]:
 
 @problem("liarwhd", source="CUTEst; Li (1990)", checked="S2MPJ LIARWHD")
 def liarwhd(n: Size = 1000) -> Problem:
-    """Li's arrowhead: the sum of 4 (x_i^2 - x_1)^2 + (x_i - 1)^2."""
+    """Li's quartic, whose Hessian has the shape of an arrowhead.
+
+    f is the sum of 4 (x_i^2 - x_1)^2 + (x_i - 1)^2.
+    """
     terms = Terms(_liarwhd, _liarwhd_partials, 0, slice(0, n))
     return sum_of_terms(terms, x0=np.full(n, 4.0), minimum=0.0, minimiser=np.ones(n))
 
@@ -345,7 +402,10 @@ def _nondia_partials(first: Real, a: Real) -> tuple[Real, ...]:
 
 @problem("nondia", source="CUTEst; Shanno (1978)", checked="S2MPJ NONDIA", notes="As in CUTEst, x_n does not enter f.")
 def nondia(n: AtLeast2 = 1000) -> Problem:
-    """Shanno's nondiagonal Rosenbrock: (x_1 - 1)^2 + the sum over i < n of 100 (x_1 - x_i^2)^2."""
+    """Shanno's nondiagonal variant of Rosenbrock's function.
+
+    f is (x_1 - 1)^2 + the sum over i < n of 100 (x_1 - x_i^2)^2.
+    """
     terms = Terms(_nondia, _nondia_partials, 0, slice(0, n - 1))
     return sum_of_terms(_anchor(0), terms, x0=np.full(n, -1.0), minimum=0.0, minimiser=np.ones(n))
 
@@ -367,7 +427,11 @@ def _nondquar_partials(a: Real, b: Real, last: Real) -> tuple[Real, ...]:
     notes="Andrei has (x_(n-1) + x_n)^2.",
 )
 def nondquar(n: AtLeast3 = 1000) -> Problem:
-    """Nondiagonal quartic: (x_1 - x_2)^2 + (x_(n-1) - x_n)^2 + the sum over i < n - 1 of (x_i + x_(i+1) + x_n)^4."""
+    """A nondiagonal quartic.
+
+    f is (x_1 - x_2)^2 + (x_(n-1) - x_n)^2 + the sum over i < n - 1 of (x_i + x_(i+1) + x_n)^4.
+    """
+    # The stride n - 2 picks the two pairs (x_1, x_2) and (x_(n-1), x_n).
     ends = Terms(_gap, _gap_partials, slice(0, n - 1, n - 2), slice(1, n, n - 2))
     terms = Terms(_nondquar, _nondquar_partials, *_neighbours(n - 1, 2), n - 1)
     return sum_of_terms(ends, terms, x0=np.resize([1.0, -1.0], n), minimum=0.0, minimiser=np.zeros(n))
@@ -380,7 +444,10 @@ def nondquar(n: AtLeast3 = 1000) -> Problem:
     notes="Andrei's POWER is another function, the quadratic sum of (i x_i)^2.",
 )
 def oren_power(n: Size = 1000) -> Problem:
-    """Oren's power function: the square of the sum of i x_i^2."""
+    """Oren's power function.
+
+    f is the square of the sum of i x_i^2.
+    """
     i = np.arange(1.0, n + 1)
 
     def fun(x: Vector) -> float:
@@ -396,7 +463,7 @@ def oren_power(n: Size = 1000) -> Problem:
     return Problem(fun, jac, np.ones(n), minimum=0.0, minimiser=np.zeros(n))
 
 
-_SHORT_PI = 3.141593
+_SHORT_PI = 3.141593  # the value that S2MPJ has
 
 
 def _schmvett(a: Real, b: Real, c: Real) -> Real:
@@ -404,9 +471,12 @@ def _schmvett(a: Real, b: Real, c: Real) -> Real:
 
 
 def _schmvett_partials(a: Real, b: Real, c: Real) -> tuple[Real, ...]:
-    u, ratio = a - b, (a + c) / b
+    u = a - b
+    ratio = (a + c) / b
     v = ratio - 2.0
-    p, q, r = 2.0 * u / square(1.0 + u * u), 0.5 * cos(0.5 * (_SHORT_PI * b + c)), 2.0 * v * exp(-v * v) / b
+    p = 2.0 * u / square(1.0 + u * u)
+    q = 0.5 * cos(0.5 * (_SHORT_PI * b + c))
+    r = 2.0 * v * exp(-v * v) / b
     return p + r, -p - _SHORT_PI * q - r * ratio, r - q
 
 
@@ -417,7 +487,10 @@ def _schmvett_partials(a: Real, b: Real, c: Real) -> tuple[Real, ...]:
     notes="The sum is over all neighbours (a, b, c). As in S2MPJ, pi is 3.141593.",
 )
 def schmvett(n: AtLeast3 = 1000) -> Problem:
-    """Schmidt-Vetters: minus the sum of 1 / (1 + (a - b)^2) + sin((pi b + c) / 2) + exp(-((a + c) / b - 2)^2)."""
+    """The function of Schmidt and Vetters.
+
+    f is minus the sum of 1 / (1 + (a - b)^2) + sin((pi b + c) / 2) + exp(-((a + c) / b - 2)^2).
+    """
     terms = Terms(_schmvett, _schmvett_partials, *_neighbours(n, 3))
     minimiser = np.full(n, math.pi / (_SHORT_PI + 1.0))
     return sum_of_terms(terms, x0=np.full(n, 0.5), minimum=-3.0 * (n - 2), minimiser=minimiser)
@@ -429,7 +502,8 @@ def _tointgss(a: Real, b: Real, c: Real, w: Real) -> Real:
 
 
 def _tointgss_partials(a: Real, b: Real, c: Real, w: Real) -> tuple[Real, ...]:
-    u, z = a - b, c * c
+    u = a - b
+    z = c * c
     v = u / (0.1 + z)
     e = exp(-u * v)
     r = 2.0 * (w + z) * e * v
@@ -438,7 +512,10 @@ def _tointgss_partials(a: Real, b: Real, c: Real, w: Real) -> tuple[Real, ...]:
 
 @problem("tointgss", source=f"{_TOINT}, problem 21", checked="S2MPJ TOINTGSS")
 def tointgss(n: AtLeast3 = 1000) -> Problem:
-    """Toint's Gaussian: the sum over neighbours a, b, c of (10 / (n - 2) + c^2) (2 - exp(-(a - b)^2 / (0.1 + c^2)))."""
+    """Toint's Gaussian function.
+
+    f is the sum over neighbours a, b, c of (10 / (n - 2) + c^2) (2 - exp(-(a - b)^2 / (0.1 + c^2))).
+    """
     terms = Terms(_tointgss, _tointgss_partials, *_neighbours(n, 3), 10.0 / (n - 2))
     return sum_of_terms(terms, x0=np.full(n, 3.0), minimum=10.0, minimiser=np.zeros(n))
 
@@ -454,7 +531,10 @@ def _tquartic_partials(first: Real, a: Real) -> tuple[Real, ...]:
 
 @problem("tquartic", source="CUTEst; Toint", checked="S2MPJ TQUARTIC")
 def tquartic(n: AtLeast2 = 1000) -> Problem:
-    """Toint's quartic: (x_1 - 1)^2 + the sum over i > 1 of (x_1^2 - x_i^2)^2."""
+    """Toint's quartic.
+
+    f is (x_1 - 1)^2 + the sum over i > 1 of (x_1^2 - x_i^2)^2.
+    """
     terms = Terms(_tquartic, _tquartic_partials, 0, slice(1, n))
     return sum_of_terms(_anchor(0), terms, x0=np.full(n, 0.1), minimum=0.0, minimiser=np.ones(n))
 
@@ -470,15 +550,21 @@ def _tridia_partials(a: Real, b: Real, i: Real) -> tuple[Real, ...]:
 
 @problem("tridia", source=f"{_TOINT}, problem 8", checked="S2MPJ TRIDIA")
 def tridia(n: AtLeast2 = 1000) -> Problem:
-    """Shanno's tridiagonal quadratic: (x_1 - 1)^2 + the sum over i > 1 of i (2 x_i - x_(i-1))^2."""
+    """Shanno's tridiagonal quadratic.
+
+    f is (x_1 - 1)^2 + the sum over i > 1 of i (2 x_i - x_(i-1))^2.
+    """
     terms = Terms(_tridia, _tridia_partials, *_neighbours(n, 2), np.arange(2.0, n + 1))
-    halvings = np.ldexp(1.0, -np.arange(n, dtype=np.intc))
+    halvings = np.ldexp(1.0, -np.arange(n, dtype=np.intc))  # 1, 1/2, 1/4, ...
     return sum_of_terms(_anchor(0), terms, x0=np.ones(n), minimum=0.0, minimiser=halvings)
 
 
 @problem("vardim", source="CUTEst; Moré, Garbow and Hillstrom (1981), problem 25", checked="S2MPJ VARDIM")
 def vardim(n: Size = 1000) -> Problem:
-    """Variably dimensioned: |x - 1|^2 + s^2 + s^4, where s is the sum of i (x_i - 1)."""
+    """The variably dimensioned function, in CUTEst's form.
+
+    f is |x - 1|^2 + s^2 + s^4, where s is the sum of i (x_i - 1).
+    """
     i = np.arange(1.0, n + 1)
 
     def fun(x: Vector) -> float:

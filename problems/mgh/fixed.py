@@ -1,6 +1,7 @@
 """Problems 1 to 19 of Moré, Garbow and Hillstrom (1981), whose n is fixed.
 
-Each f is the sum of squares of the residuals in its docstring. Inexact minima have the paper's six digits, truncated.
+Each f is a sum of squared residuals. A minimum that is not exact has the paper's six digits, which are truncated.
+In the code, a, b, c and d are components of x, and `by_a` is a derivative with respect to a.
 """
 
 import math
@@ -40,14 +41,17 @@ _OSBORNE2 = (
 # fmt: on
 
 
-def _dots(r: Vector, *columns: Vector) -> Vector:
-    """J'r, from the columns of J."""
+def _half_gradient(r: Vector, *columns: Vector) -> Vector:
+    """J'r, which is half the gradient of f, from the columns of the Jacobian J."""
     return matvec(np.array(columns), r)
 
 
 @problem("rosenbrock", source=paper(1), checked="S2MPJ ROSENBR")
 def rosenbrock() -> Problem:
-    """Rosenbrock: residuals 10 (x2 - x1^2) and 1 - x1."""
+    """Rosenbrock's function.
+
+    f is the sum of squares of the residuals 10 (x2 - x1^2) and 1 - x1.
+    """
     return extended_rosenbrock(2)
 
 
@@ -58,11 +62,15 @@ def rosenbrock() -> Problem:
     notes="Most methods go from x0 to the local minimum 48.9842.",
 )
 def freudenstein_roth() -> Problem:
-    """Freudenstein and Roth: residuals x1 - 13 + ((5 - x2) x2 - 2) x2 and x1 - 29 + ((x2 + 1) x2 - 14) x2."""
+    """The function of Freudenstein and Roth.
+
+    f is the sum of squares of the residuals x1 - 13 + ((5 - x2) x2 - 2) x2 and x1 - 29 + ((x2 + 1) x2 - 14) x2.
+    """
 
     def model(x: Vector) -> Iterator[Vector]:
         a, b = x.tolist()
-        r1, r2 = a - 13 + ((5 - b) * b - 2) * b, a - 29 + ((b + 1) * b - 14) * b
+        r1 = a - 13 + ((5 - b) * b - 2) * b
+        r2 = a - 29 + ((b + 1) * b - 14) * b
         yield np.array([r1, r2])
         yield np.array([r1 + r2, r1 * ((10 - 3 * b) * b - 2) + r2 * ((3 * b + 2) * b - 14)])
 
@@ -71,12 +79,16 @@ def freudenstein_roth() -> Problem:
 
 @problem("powell-badly-scaled", source=paper(3), checked="S2MPJ POWELLBSLS")
 def powell_badly_scaled() -> Problem:
-    """Powell badly scaled: residuals 1e4 x1 x2 - 1 and e^-x1 + e^-x2 - 1.0001."""
+    """Powell's badly scaled function.
+
+    f is the sum of squares of the residuals 1e4 x1 x2 - 1 and e^-x1 + e^-x2 - 1.0001.
+    """
 
     def model(x: Vector) -> Iterator[Vector]:
         a, b = x.tolist()
         ea, eb = exp(-a), exp(-b)
-        r1, r2 = 1e4 * a * b - 1, ea + eb - 1.0001
+        r1 = 1e4 * a * b - 1
+        r2 = ea + eb - 1.0001
         yield np.array([r1, r2])
         yield np.array([1e4 * b * r1 - ea * r2, 1e4 * a * r1 - eb * r2])
 
@@ -85,11 +97,16 @@ def powell_badly_scaled() -> Problem:
 
 @problem("brown-badly-scaled", source=paper(4), checked="S2MPJ BROWNBS")
 def brown_badly_scaled() -> Problem:
-    """Brown badly scaled: residuals x1 - 1e6, x2 - 2e-6 and x1 x2 - 2."""
+    """Brown's badly scaled function.
+
+    f is the sum of squares of the residuals x1 - 1e6, x2 - 2e-6 and x1 x2 - 2.
+    """
 
     def model(x: Vector) -> Iterator[Vector]:
         a, b = x.tolist()
-        r1, r2, r3 = a - 1e6, b - 2e-6, a * b - 2
+        r1 = a - 1e6
+        r2 = b - 2e-6
+        r3 = a * b - 2
         yield np.array([r1, r2, r3])
         yield np.array([r1 + b * r3, r2 + a * r3])
 
@@ -98,7 +115,10 @@ def brown_badly_scaled() -> Problem:
 
 @problem("beale", source=paper(5), checked="S2MPJ BEALE")
 def beale() -> Problem:
-    """Beale: the sum over i = 1..3 of (y_i - x1 (1 - x2^i))^2."""
+    """Beale's function.
+
+    f is the sum over i = 1..3 of (y_i - x1 (1 - x2^i))^2, where y = (1.5, 2.25, 2.625).
+    """
 
     def residuals(a: float, b: float) -> tuple[float, float, float]:
         return 1.5 - a * (1 - b), 2.25 - a * (1 - b * b), 2.625 - a * (1 - b * b * b)
@@ -118,7 +138,10 @@ def beale() -> Problem:
 
 @problem("jennrich-sampson", source=paper(6), checked="S2MPJ JENSMP (m = 10); published minimum")
 def jennrich_sampson(m: Annotated[int, Ge(2), Le(800)] = 10) -> Problem:  # f(x0) overflows near m = 890
-    """Jennrich and Sampson: residuals 2 + 2 i - e^(i x1) - e^(i x2) for i = 1..m."""
+    """The function of Jennrich and Sampson.
+
+    f is the sum of squares of the residuals 2 + 2 i - e^(i x1) - e^(i x2) for i = 1..m.
+    """
     i = np.arange(1.0, m + 1)
     y = 2 + 2 * i
 
@@ -132,12 +155,13 @@ def jennrich_sampson(m: Annotated[int, Ge(2), Le(800)] = 10) -> Problem:  # f(x0
 
 
 def _arctan(t: float) -> float:
-    """The arctangent from + - * / and sqrt, because the system's own differs between processors."""
+    """The arctangent, computed from + - * / and sqrt because the system's own differs between processors."""
     if abs(t) > 1:
         return math.copysign(math.pi / 2, t) - _arctan(1 / t)
     # Half the angle has a tangent of at most 0.42, where 22 terms of the series are enough.
     half = t / (1 + math.sqrt(1 + t * t))
-    z, series = half * half, 0.0
+    z = half * half
+    series = 0.0
     for k in range(43, 1, -2):
         series = z * (1 / k - series)
     return 2 * (half - half * series)
@@ -150,17 +174,26 @@ def _arctan(t: float) -> float:
     notes="The angle jumps across x1 = 0, x2 < 0, as in the paper; in CUTEst's HELIX it jumps across x2 = 0, x1 < 0.",
 )
 def helical_valley() -> Problem:
-    """Helical valley: residuals 10 (x3 - 10 theta), 10 (|(x1, x2)| - 1) and x3; theta is the angle in turns."""
+    """The helical valley function.
+
+    f is the sum of squares of the residuals 10 (x3 - 10 theta), 10 (|(x1, x2)| - 1) and x3, where theta is the angle of
+    (x1, x2) divided by 2 pi.
+    """
 
     def model(x: Vector) -> Iterator[Vector]:
         a, b, c = x
-        # The paper leaves x1 = 0 out; there theta is its limit from x1 > 0.
-        theta = _arctan(float(b / a)) / math.tau + (0.5 if a < 0 else 0.0) if a else 0.25 * np.sign(b)
+        if a == 0:
+            theta = 0.25 * np.sign(b)  # the paper leaves this case out, so it is the limit from x1 > 0
+        else:
+            half_turn = 0.5 if a < 0 else 0.0
+            theta = _arctan(float(b / a)) / math.tau + half_turn
         squared = a * a + b * b
         radius = np.sqrt(squared)
-        r1, r2 = 10 * (c - 10 * theta), 10 * (radius - 1)
+        r1 = 10 * (c - 10 * theta)
+        r2 = 10 * (radius - 1)
         yield np.array([r1, r2, c])
-        around, outward = 100 * r1 / (math.tau * squared), 10 * r2 / radius
+        around = 100 * r1 / (math.tau * squared)
+        outward = 10 * r2 / radius
         yield np.array([outward * a + around * b, outward * b - around * a, 10 * r1 + c])
 
     return least_squares(model, [-1, 0, 0], 0.0, [1, 0, 0])
@@ -173,17 +206,21 @@ def helical_valley() -> Problem:
     notes="f also levels out at 17.4286 as x2 and x3 go to minus infinity.",
 )
 def bard() -> Problem:
-    """Bard: residuals y_i - x1 - i / ((16 - i) x2 + min(i, 16 - i) x3) for i = 1..15."""
-    y, u = np.array(_BARD), np.arange(1.0, 16)
+    """Bard's function, a rational fit to 15 data points.
+
+    f is the sum of squares of the residuals y_i - x1 - i / ((16 - i) x2 + min(i, 16 - i) x3) for i = 1..15.
+    """
+    y = np.array(_BARD)
+    u = np.arange(1.0, 16)
     v = 16 - u
     w = np.minimum(u, v)
 
     def model(x: Vector) -> Iterator[Vector]:
-        below = v * x[1] + w * x[2]
-        ratio = u / below
+        denominator = v * x[1] + w * x[2]
+        ratio = u / denominator
         r = y - (x[0] + ratio)
         yield r
-        weighted = r * ratio / below
+        weighted = r * ratio / denominator
         yield np.array([-total(r), dot(weighted, v), dot(weighted, w)])
 
     return least_squares(model, [1, 1, 1], 8.21487e-3)
@@ -191,8 +228,12 @@ def bard() -> Problem:
 
 @problem("gaussian", source=paper(9), checked="S2MPJ GAUSSIAN; published minimum")
 def gaussian() -> Problem:
-    """Gaussian: residuals x1 e^(-x2 (t - x3)^2 / 2) - y_i at t = (8 - i) / 2 for i = 1..15."""
-    y, t = np.array(_GAUSSIAN), (8 - np.arange(1.0, 16)) / 2
+    """The fit of a Gaussian curve to 15 data points.
+
+    f is the sum of squares of the residuals x1 e^(-x2 (t - x3)^2 / 2) - y_i at t = (8 - i) / 2 for i = 1..15.
+    """
+    y = np.array(_GAUSSIAN)
+    t = (8 - np.arange(1.0, 16)) / 2
 
     def model(x: Vector) -> Iterator[Vector]:
         d = t - x[2]
@@ -201,25 +242,30 @@ def gaussian() -> Problem:
         bell = x[0] * e
         r = bell - y
         yield r
-        yield _dots(r, e, bell * q, bell * x[1] * d)
+        yield _half_gradient(r, e, bell * q, bell * x[1] * d)
 
     return least_squares(model, [0.4, 1, 0], 1.12793e-8)
 
 
 @problem("meyer", source=paper(10), checked="S2MPJ MEYER3; published minimum")
 def meyer() -> Problem:
-    """Meyer: residuals x1 e^(x2 / (t + x3)) - y_i at t = 45 + 5 i for i = 1..16."""
-    y, t = np.array(_MEYER, dtype=np.float64), 45 + 5 * np.arange(1.0, 17)
+    """Meyer's function, an exponential fit to 16 data points.
+
+    f is the sum of squares of the residuals x1 e^(x2 / (t + x3)) - y_i at t = 45 + 5 i for i = 1..16.
+    """
+    y = np.array(_MEYER, dtype=np.float64)
+    t = 45 + 5 * np.arange(1.0, 17)
 
     def model(x: Vector) -> Iterator[Vector]:
         a, b, c = x.tolist()
-        below = t + c
-        q = b / below
+        denominator = t + c
+        q = b / denominator
         e = exp(q)
-        r = (fit := a * e) - y
+        fit = a * e
+        r = fit - y
         yield r
-        by_x2 = fit / below
-        yield _dots(r, e, by_x2, -by_x2 * q)
+        by_x2 = fit / denominator
+        yield _half_gradient(r, e, by_x2, -by_x2 * q)
 
     return least_squares(model, [0.02, 4000, 250], 87.9458)
 
@@ -231,7 +277,11 @@ def meyer() -> Problem:
     notes="The paper misprints the minus sign in |y_i - x2|.",
 )
 def gulf(m: Annotated[int, Ge(3), Le(100)] = 99) -> Problem:
-    """Gulf research and development: residuals e^(-|y - x2|^x3 / x1) - t, t = i / 100, y = 25 + (-50 log t)^(2/3)."""
+    """The Gulf research and development function.
+
+    f is the sum of squares of the residuals e^(-|y - x2|^x3 / x1) - t for i = 1..m, where t = i / 100 and y = 25 + (-50
+    log t)^(2/3).
+    """
     t = np.arange(1.0, m + 1) / 100
     y = 25 + exp(2 * log(-50 * log(t)) / 3)
 
@@ -243,8 +293,9 @@ def gulf(m: Annotated[int, Ge(3), Le(100)] = 99) -> Problem:
         r = e - t
         yield r
         # Where d = 0, as at the minimiser for m = 100, or e = 0, the products are 0 times inf and their limit is 0.
+        use_limit = (d == 0) | (e == 0)
         columns = e * q * np.array([np.full(m, 1 / x[0]), x[2] / d, -logs])
-        yield matvec(where((d == 0) | (e == 0), 0.0, columns), r)
+        yield matvec(where(use_limit, 0.0, columns), r)
 
     return least_squares(model, [5, 2.5, 0.15], 0.0, [50, 25, 1.5])
 
@@ -256,7 +307,10 @@ def gulf(m: Annotated[int, Ge(3), Le(100)] = 99) -> Problem:
     notes="Liu and Zheng sum m = 3 terms, the default here; the set mgh has the usual m = 10.",
 )
 def box3d(m: Annotated[int, Ge(3), Le(10_000)] = 3) -> Problem:
-    """Box three-dimensional: the sum over t = 0.1, ..., 0.1 m of (e^(-t x1) - e^(-t x2) - x3 (e^-t - e^(-10 t)))^2."""
+    """Box's three-dimensional function.
+
+    f is the sum over t = 0.1, ..., 0.1 m of (e^(-t x1) - e^(-t x2) - x3 (e^-t - e^(-10 t)))^2.
+    """
     i = np.arange(1.0, m + 1)
     t = 0.1 * i
     c = exp(-t) - exp(-i)
@@ -266,7 +320,8 @@ def box3d(m: Annotated[int, Ge(3), Le(10_000)] = 3) -> Problem:
         return dot(r, r)
 
     def jac(x: Vector) -> Vector:
-        e1, e2 = exp(-t * x[0]), exp(-t * x[1])
+        e1 = exp(-t * x[0])
+        e2 = exp(-t * x[1])
         r = e1 - e2 - x[2] * c
         return np.array([-2 * dot(r, t * e1), 2 * dot(r, t * e2), -2 * dot(r, c)])
 
@@ -275,20 +330,31 @@ def box3d(m: Annotated[int, Ge(3), Le(10_000)] = 3) -> Problem:
 
 @problem("powell-singular", source=paper(13), checked="S2MPJ POWELLSG (n = 4)")
 def powell_singular() -> Problem:
-    """Powell singular: residuals x1 + 10 x2, sqrt(5) (x3 - x4), (x2 - 2 x3)^2 and sqrt(10) (x1 - x4)^2."""
+    """Powell's singular function.
+
+    f is the sum of squares of the residuals x1 + 10 x2, sqrt(5) (x3 - x4), (x2 - 2 x3)^2 and sqrt(10) (x1 - x4)^2.
+    """
     return extended_powell(4)
 
 
 @problem("wood", source=paper(14), checked="S2MPJ WOODS (n = 4)")
 def wood() -> Problem:
-    """Wood: Rosenbrock's valley on (x1, x2) and, with 90 for 100, on (x3, x4), coupled through x2 and x4."""
-    root90, root10 = math.sqrt(90), math.sqrt(10)
+    """Wood's function.
+
+    f is 100 (x2 - x1^2)^2 + (1 - x1)^2 + 90 (x4 - x3^2)^2 + (1 - x3)^2 + 10 (x2 + x4 - 2)^2 + (x2 - x4)^2 / 10.
+    """
+    root90 = math.sqrt(90)
+    root10 = math.sqrt(10)
 
     def model(x: Vector) -> Iterator[Vector]:
         a, b, c, d = x.tolist()
-        first, second, both, apart = b - a * a, d - c * c, b + d - 2, b - d
+        first = b - a * a
+        second = d - c * c
+        both = b + d - 2
+        apart = b - d
         yield np.array([10 * first, 1 - a, root90 * second, 1 - c, root10 * both, apart / root10])
-        by_b, by_d = 100 * first + 10 * both + apart / 10, 90 * second + 10 * both - apart / 10
+        by_b = 100 * first + 10 * both + apart / 10
+        by_d = 90 * second + 10 * both - apart / 10
         yield np.array([a - 1 - 200 * a * first, by_b, c - 1 - 180 * c * second, by_d])
 
     return least_squares(model, [-3, -1, -3, -1], 0.0, [1, 1, 1, 1])
@@ -301,40 +367,53 @@ def wood() -> Problem:
     notes="f also levels out at 1.02734e-3 at infinity. The last u is 0.0625; S2MPJ's KOWOSB has 0.0624.",
 )
 def kowalik_osborne() -> Problem:
-    """Kowalik and Osborne: residuals y_i - x1 (u_i^2 + u_i x2) / (u_i^2 + u_i x3 + x4) for i = 1..11."""
-    y, u = np.array(_KOWALIK_Y), np.array(_KOWALIK_U)
+    """The function of Kowalik and Osborne, a rational fit to 11 data points.
+
+    f is the sum of squares of the residuals y_i - x1 (u_i^2 + u_i x2) / (u_i^2 + u_i x3 + x4) for i = 1..11.
+    """
+    y = np.array(_KOWALIK_Y)
+    u = np.array(_KOWALIK_U)
 
     def model(x: Vector) -> Iterator[Vector]:
-        below = u * (u + x[2]) + x[3]
-        ratio = u * (u + x[1]) / below
+        denominator = u * (u + x[2]) + x[3]
+        ratio = u * (u + x[1]) / denominator
         r = y - x[0] * ratio
         yield r
-        scale = x[0] / below
-        yield _dots(r, -ratio, -scale * u, scale * ratio * u, scale * ratio)
+        scale = x[0] / denominator
+        yield _half_gradient(r, -ratio, -scale * u, scale * ratio * u, scale * ratio)
 
     return least_squares(model, [0.25, 0.39, 0.415, 0.39], 3.07505e-4)
 
 
 @problem("brown-dennis", source=paper(16), checked="S2MPJ BROWNDEN (m = 20); published minimum")
 def brown_dennis(m: Annotated[int, Ge(4), Le(800)] = 20) -> Problem:  # f(x0) overflows near m = 890
-    """Brown and Dennis: residuals (x1 + t x2 - e^t)^2 + (x3 + x4 sin t - cos t)^2 at t = i / 5 for i = 1..m."""
+    """The function of Brown and Dennis.
+
+    f is the sum of squares of the residuals (x1 + t x2 - e^t)^2 + (x3 + x4 sin t - cos t)^2 at t = i / 5 for i = 1..m.
+    """
     t = np.arange(1.0, m + 1) / 5
     growth, sine, cosine = exp(t), sin(t), cos(t)
 
     def model(x: Vector) -> Iterator[Vector]:
-        u, v = x[0] + t * x[1] - growth, x[2] + x[3] * sine - cosine
+        u = x[0] + t * x[1] - growth
+        v = x[2] + x[3] * sine - cosine
         r = u * u + v * v
         yield r
-        yield 2 * _dots(r, u, u * t, v, v * sine)
+        yield 2 * _half_gradient(r, u, u * t, v, v * sine)
 
     return least_squares(model, [25, 5, -5, -1], 85822.2 if m == 20 else None)
 
 
 @problem("osborne1", source=paper(17), checked="S2MPJ OSBORNEA; published minimum")
 def osborne1() -> Problem:
-    """Osborne 1: residuals y_i - x1 - x2 e^(-t x4) - x3 e^(-t x5) at t = 10 (i - 1) for i = 1..33."""
-    y, t = np.array(_OSBORNE1), 10 * np.arange(33.0)
-    minus_t, minus_ones = -t, -np.ones(33)
+    """Osborne's function 1, an exponential fit to 33 data points.
+
+    f is the sum of squares of the residuals y_i - x1 - x2 e^(-t x4) - x3 e^(-t x5) at t = 10 (i - 1) for i = 1..33.
+    """
+    y = np.array(_OSBORNE1)
+    t = 10 * np.arange(33.0)
+    minus_t = -t
+    minus_ones = -np.ones(33)
 
     def model(x: Vector) -> Iterator[Vector]:
         a, b, c, _, _ = x.tolist()
@@ -342,7 +421,7 @@ def osborne1() -> Problem:
         e4, e5 = e[0], e[1]
         r = y - (a + b * e4 + c * e5)
         yield r
-        yield _dots(r, minus_ones, -e4, -e5, b * t * e4, c * t * e5)
+        yield _half_gradient(r, minus_ones, -e4, -e5, b * t * e4, c * t * e5)
 
     return least_squares(model, [0.5, 1.5, -1, 0.01, 0.02], 5.46489e-5)
 
@@ -354,7 +433,11 @@ def osborne1() -> Problem:
     notes="x0 has x1 = x5 and x3 = x6, which gradient methods preserve; for m = 13 they end at 5.65565e-3.",
 )
 def biggs_exp6(m: Annotated[int, Ge(6), Le(10_000)] = 13) -> Problem:
-    """Biggs EXP6: residuals x3 e^(-t x1) - x4 e^(-t x2) + x6 e^(-t x5) - (e^-t - 5 e^(-10 t) + 3 e^(-4 t))."""
+    """Biggs's function EXP6, a fit of three exponentials.
+
+    f is the sum of squares of the residuals x3 e^(-t x1) - x4 e^(-t x2) + x6 e^(-t x5) - (e^-t - 5 e^(-10 t) + 3 e^(-4
+    t)) at t = i / 10 for i = 1..m.
+    """
     t = np.arange(1.0, m + 1) / 10
     y = exp(-t) - 5 * exp(-10 * t) + 3 * exp(-4 * t)
 
@@ -362,7 +445,7 @@ def biggs_exp6(m: Annotated[int, Ge(6), Le(10_000)] = 13) -> Problem:
         e1, e2, e5 = exp(-x[[0, 1, 4], None] * t)
         r = x[2] * e1 - x[3] * e2 + x[5] * e5 - y
         yield r
-        yield _dots(r, -x[2] * t * e1, x[3] * t * e2, e1, -e2, -x[5] * t * e5, e5)
+        yield _half_gradient(r, -x[2] * t * e1, x[3] * t * e2, e1, -e2, -x[5] * t * e5, e5)
 
     return least_squares(model, [1, 2, 1, 1, 1, 1], 0.0, [1, 10, 1, 5, 4, 3])
 
@@ -374,16 +457,26 @@ def biggs_exp6(m: Annotated[int, Ge(6), Le(10_000)] = 13) -> Problem:
     notes="t is (i - 1) / 10, as in the paper; S2MPJ's OSBORNEB has (i + 1) / 10.",
 )
 def osborne2() -> Problem:
-    """Osborne 2: residuals y_i - x1 e^(-t x5) - three bells of heights x2..4, sharpness x6..8 and centres x9..11."""
-    y, t = np.array(_OSBORNE2), np.arange(65.0) / 10
+    """Osborne's function 2, a fit of a decay and three bells to 65 data points.
+
+    f is the sum of squares of the residuals y_i - x1 e^(-t x5) - x2 e^(-x6 (t - x9)^2) - x3 e^(-x7 (t - x10)^2) - x4
+    e^(-x8 (t - x11)^2) at t = (i - 1) / 10 for i = 1..65.
+    """
+    y = np.array(_OSBORNE2)
+    t = np.arange(65.0) / 10
 
     def model(x: Vector) -> Iterator[Vector]:
-        heights, rates, d = x[:4, None], x[4:8, None], t - x[8:, None]
+        heights = x[:4, None]
+        rates = x[4:8, None]
+        d = t - x[8:, None]
         q = np.concatenate([t[None], d * d])
         e = exp(-rates * q)
-        parts = heights * e
-        r = y - (parts[0] + parts[1] + parts[2] + parts[3])
+        curves = heights * e  # a row for the decay, and one for each bell
+        r = y - (curves[0] + curves[1] + curves[2] + curves[3])
         yield r
-        yield matvec(np.concatenate([-e, parts * q, -2 * rates[1:] * d * parts[1:]]), r)
+        by_heights = -e
+        by_rates = curves * q
+        by_centres = -2 * rates[1:] * d * curves[1:]
+        yield matvec(np.concatenate([by_heights, by_rates, by_centres]), r)
 
     return least_squares(model, [1.3, 0.65, 0.65, 0.7, 0.6, 3, 5, 7, 2, 4.5, 5.5], 4.01377e-2)

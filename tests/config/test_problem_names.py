@@ -54,7 +54,7 @@ def test_a_name_that_andrei_gives_to_another_function_has_a_note():
     noted = {normal_forms(name)[0] for name in _table()["namesakes"]}
     for name, entry in problem.built_in().items():
         plain = name.removeprefix("andrei:")
-        if plain != name and plain in problem.entries and f"This is {plain}." not in entry.facts.notes:
+        if plain != name and plain in problem.entries and f"same problem as {plain}." not in entry.facts.notes:
             assert normal_forms(plain)[0] in noted
 
 

@@ -12,13 +12,13 @@ import pytest
 from commands import rows
 from memgrad_bench import InputError, load_problem, minimize
 from memgrad_bench.config.catalogue import set_members
-from memgrad_problems._typed import entry_of, rows_of
+from memgrad_problems._typed import entry_of, read_definitions
 from memgrad_problems.andrei.collection import ROWS
 from support import assert_gradient_matches_differences
 
 P = 0.3 + 0.1 * np.sin(np.arange(1, 13))
 VALUES = rows(Path(__file__).with_name("andrei_values.csv"))
-SMALL = rows_of("memgrad_problems", "small.yaml")
+SMALL = read_definitions("memgrad_problems", "small.yaml")
 
 
 @pytest.mark.parametrize("known", VALUES, ids=lambda row: row["name"])

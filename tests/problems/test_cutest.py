@@ -51,12 +51,12 @@ def test_one_size_leaves_another_alone():
     ("sif", "n", "message"),
     [
         ("ROSENBRK", None, "unknown CUTEst problem 'ROSENBRK'; did you mean 'ROSENBR'"),
-        ("", None, "unknown CUTEst problem ''; the set cutest"),
+        ("", None, "unknown CUTEst problem ''; the command `memgrad list sets cutest`"),
         ("hs71", None, "HS71 has bounds or constraints"),
         ("HS1", None, "HS1 has bounds or constraints"),
-        ("WOODS", 1001, "n: CUTEst's WOODS has no size n = 1001; the nearest: 1000 and 1004"),
-        ("MSQRTALS", 1000, "the nearest: 961 and 1024"),
-        ("POWELLSG", 1001, r"POWELLSG cannot be built with n = 1001 \(N = 1001\): it would need its X1002"),
+        ("WOODS", 1001, "n: CUTEst's WOODS has no size n = 1001; the nearest sizes are 1000 and 1004"),
+        ("MSQRTALS", 1000, "the nearest sizes are 961 and 1024"),
+        ("POWELLSG", 1001, r"POWELLSG cannot be built with n = 1001 \(N = 1001\): its definition refers to X1002"),
         ("CHNROSNB", 60, "CHNROSNB cannot be built with n = 60"),
         ("ROSENBR", 3, "ROSENBR has n = 2, and no other size"),
     ],
@@ -138,12 +138,12 @@ def test_sif_parameters_in_a_config(write, memgrad):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"parameters": {"RHO": 1}}, "TRIDIA has no parameter RHO; it has N, ALPHA, BETA"),
+        ({"parameters": {"RHO": 1}}, "TRIDIA has no parameter RHO; its parameters are N, ALPHA, BETA"),
         ({"parameters": {"N": 2.5}}, "parameters.N: must be a whole number"),
-        ({"parameters": {"N": 0}}, "parameters.N: 0 is too small"),
+        ({"parameters": {"N": 0}}, "parameters.N: the value 0 is too small"),
         ({"parameters": {"BETA": 1, "ALPHA": "x"}}, "parameters.ALPHA: must be a number, got 'x'"),
         ({"parameters": {3: 1}}, "parameters.3: must be text"),
-        ({"parameters": {"N": 6}, "n": 7}, "6 gives n = 6, not 7"),
+        ({"parameters": {"N": 6}, "n": 7}, "6 gives n = 6, but n = 7 was requested"),
     ],
 )
 def test_bad_parameters_are_refused(options, message):
@@ -153,7 +153,7 @@ def test_bad_parameters_are_refused(options, message):
 
 def test_a_large_structure_is_built_once_and_again_if_its_file_is_damaged(tmp_path, monkeypatch):
     built = []
-    monkeypatch.setattr(stored, "user_cache_path", lambda *_: tmp_path / "cache")
+    monkeypatch.setattr(stored, "user_cache_path", lambda *_, **__: tmp_path / "cache")
     monkeypatch.setattr(
         building, "build_structure", lambda *a, real=building.build_structure: built.append(a) or real(*a)
     )
@@ -167,7 +167,7 @@ def test_a_large_structure_is_built_once_and_again_if_its_file_is_damaged(tmp_pa
         np.testing.assert_equal(tuple(stored.structure_of("TRIDIA", (1200,))), tuple(first))
     np.testing.assert_equal(tuple(second), tuple(first))
     assert stored.structure_of("TRIDIA", (1200, 3.0)).weights.max() == 3
-    monkeypatch.setattr(stored, "user_cache_path", lambda *_: file / "no folder")
+    monkeypatch.setattr(stored, "user_cache_path", lambda *_, **__: file / "no folder")
     assert stored.structure_of("TRIDIA", (1200,)).x0.size == 1200
 
 
