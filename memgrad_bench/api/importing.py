@@ -7,6 +7,7 @@ from memgrad_bench.api.run import table_files
 from memgrad_bench.auditing.foreign import read_foreign
 from memgrad_bench.config.cases import Case
 from memgrad_bench.config.experiment import COUNTS, Experiment, TableStyle
+from memgrad_bench.config.problem_spec import UNKNOWN, ProblemSpec
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.result import Stop
 from memgrad_bench.results.folder import Results, locked, read_imported, read_manifest, read_results, write_results
@@ -19,7 +20,9 @@ def import_counts(file: Path, out: Path, counts: Sequence[str] = (), solvers: Se
     with locked(out):
         old, before = read_results(out) if read_manifest(out) else None, read_imported(out)
     own = {cell: run for cell, run in old.runs.items() if run.backend != IMPORTED} if old else {}
-    cases = [Case(each["label"], each["n"], each) for each in old.config["problems"]] if old and own else []
+    cases = (
+        [Case(each["label"], each["n"], ProblemSpec.of(each)) for each in old.config["problems"]] if old and own else []
+    )
     order = TableStyle.of({"counts": list(counts)}).counts if counts else old.style.counts if old else COUNTS
     taken = rows_and_solvers(own)[1]
     runs = {
@@ -37,4 +40,4 @@ def _without_runs(title: str, imported: Runs) -> Results:
     rows = rows_and_solvers(imported)[0]
     counts = [name for name in COUNTS if any(name in run.counts for run in imported.values())] or list(COUNTS)
     style = TableStyle(counts, dim=any(n for _, n in rows))
-    return Results.of(Experiment(title, Stop(), {}, [Case(*row, {}) for row in rows], style, [], Code(Path())), {})
+    return Results.of(Experiment(title, Stop(), {}, [Case(*row, UNKNOWN) for row in rows], style, [], Code(Path())), {})

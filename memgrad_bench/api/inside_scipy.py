@@ -20,7 +20,7 @@ from memgrad_bench.core.result import Iterate, Status, Stop
 from memgrad_bench.core.spelling import canonical
 from memgrad_bench.solvers.formulas import checked_stop
 from memgrad_bench.solvers.registries import method as methods
-from memgrad_bench.solvers.spec import method_options, resolve_solver
+from memgrad_bench.solvers.resolve import method_options, resolve_solver
 
 
 class _Stopped(Exception):

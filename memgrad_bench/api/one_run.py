@@ -11,9 +11,10 @@ from memgrad_bench.core.messages import brief
 from memgrad_bench.core.objective import Point
 from memgrad_bench.core.problem import start_point
 from memgrad_bench.core.result import Iterate, Result, Stop
+from memgrad_bench.solvers.build import build_solver
 from memgrad_bench.solvers.driver import drive
 from memgrad_bench.solvers.formulas import checked_stop
-from memgrad_bench.solvers.spec import DEFAULT_METHOD, build_solver, check_size, resolve_solver
+from memgrad_bench.solvers.resolve import DEFAULT_METHOD, check_size, resolve_solver
 
 
 def minimize(

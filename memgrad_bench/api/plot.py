@@ -11,6 +11,7 @@ import numpy as np
 from memgrad_bench.api.table import Source, results_of
 from memgrad_bench.arithmetic.vectors import norm
 from memgrad_bench.config.catalogue import build_problem
+from memgrad_bench.config.problem_spec import ProblemSpec
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import write_files
@@ -25,10 +26,11 @@ from memgrad_bench.results.higher_minima import at_the_same_minimum
 from memgrad_bench.results.ledger import Ledger
 from memgrad_bench.results.profiles import METRICS, data_profiles, performance_profiles
 from memgrad_bench.results.sheets import read_traces
-from memgrad_bench.running.run import IMPORTED, Cell, rows_and_solvers
+from memgrad_bench.running.run import IMPORTED, Cell, TracePoint, rows_and_solvers
+from memgrad_bench.solvers.build import build_solver
 from memgrad_bench.solvers.driver import drive
 from memgrad_bench.solvers.limit_point import limit_of
-from memgrad_bench.solvers.spec import build_solver
+from memgrad_bench.solvers.resolve import stored_solver
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,15 +114,11 @@ def _of_one_problem(
         return plots.convergence_figure(caption, {each: traces.get(Cell(*row, each), ()) for each in solvers}, look)
     again = _Rerun(results, row, folder)
     if kind == "convergence":
-        return plots.convergence_figure(caption, {each: again.values(each, _trace_row) for each in solvers}, look)
+        return plots.convergence_figure(caption, {each: again.values(each, TracePoint.at) for each in solvers}, look)
     if kind == "path":
         paths = {each: np.array(again.values(each, lambda k, point: point.x.copy())) for each in solvers}
         return plots.path_figure(caption, again.height, paths, look)
     return plots.rate_figure(caption, {each: again.errors(each) for each in solvers}, look)
-
-
-def _trace_row(k: int, point: Point) -> tuple[int, int, int, float, float]:
-    return k, point.objective.nf, point.objective.ng, point.f, point.objective.measure(point)
 
 
 class _Rerun:
@@ -131,11 +129,12 @@ class _Rerun:
         config = ledger.path_of(ledger.entries.config) if folder and ledger.entries.config else Path("config")
         self.results, self.row, self.code = results, row, Code(config.resolve().parent)
         spec = next(each for each in results.config["problems"] if (each["label"], each["n"]) == row)
-        self.problem = build_problem(spec, self.code)
+        self.problem = build_problem(ProblemSpec.of(spec), self.code)
 
     def run(self, solver: str, observer: Callable[[int, Point], Any] | None = None) -> Result:
         problem, results = self.problem, self.results
-        method = build_solver(results.config["solvers"][solver], self.code.lookup)
+        spec = stored_solver(results.config["solvers"][solver], self.code.lookup)
+        method = build_solver(spec, self.code.lookup)
         end = drive(method, problem.fun, problem.jac, problem.x0, results.stops.get(solver, results.stop), observer)
         if observer and end.nit != (stored := results.runs[cell := Cell(*self.row, solver)].ni):
             notes.warning(f"{cell} now takes {end.nit} iterations, not the {stored} that are stored")

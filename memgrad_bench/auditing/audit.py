@@ -23,6 +23,7 @@ from memgrad_bench.auditing.verdicts import Finding, Findings, count_range, judg
 from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import MAX_RUNS, Config
+from memgrad_bench.config.problem_spec import Named, ProblemSpec
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import csv_text, read_records
 from memgrad_bench.running.run import Runs, counted
@@ -121,7 +122,7 @@ def _conclusion(
 def column_of(default: Experiment, cells: Sequence[PrintedCell], members: Sequence[Runs], ensemble: Ensemble) -> Column:
     """`members` are the runs of the config, of its rounded copies and of its variants."""
     label, specs = cells[0].solver, {(case.label, case.n): case.spec for case in default.cases}
-    problems = [specs[cell.key.row] for cell in cells]
+    problems = [_without_size(specs[cell.key.row]) for cell in cells]
     return Column(
         cells,
         [
@@ -131,14 +132,17 @@ def column_of(default: Experiment, cells: Sequence[PrintedCell], members: Sequen
         ],
         ensemble.freedom[label],
         default.countings.get(label, Counting()),
-        # Another start or other parameters make another trial of a method; another size hardly does.
-        [
-            repr([spec.get(key) for key in ("name", "f", "fun", "parameters", "x0", "scale")])
-            + spec.get("options", {}).get("sif", "")
-            for spec in problems
-        ],
+        problems,
         bool(ensemble.rounded),
     )
+
+
+def _without_size(spec: ProblemSpec) -> str:
+    """Another start or other parameters make another trial of a method; another size hardly does."""
+    function: object = spec.function
+    if isinstance(spec.function, Named):
+        function = spec.name, spec.function.options.get("sif")
+    return repr((function, spec.start and spec.start.x0, spec.scale))
 
 
 def _remarks(

@@ -14,36 +14,12 @@ from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.options import options_of
 from memgrad_bench.core.spelling import canonical
 from memgrad_bench.running.run import Runs
-from memgrad_bench.solvers.registries import line_search, method
+from memgrad_bench.solvers.properties import fixes_every_trial, is_ours, method_facts, search_facts
 from memgrad_bench.solvers.searches.bracket import Bracket
 
 VARIANTS = 16
 
 _ROW_KEYS = ("problems", "problem_options")
-
-_FIRSTS = [1, "scaled", "model", "alpha_prev * norm(d_prev) / norm(d)", 1, "scaled", "parabola", "alpha_prev"]
-_WOLFE: dict[str, list[Any]] = {
-    "procedure": ["more-thuente", "zoom", "bisection"],
-    "first": _FIRSTS,
-    "slopes": ["needed", "always"],
-    "c1": [1e-4, 1e-2],
-    "c2": [0.1, 0.4, 0.1, 0.9],
-}
-_BACKTRACKING: dict[str, list[Any]] = {"first": _FIRSTS, "shrink": [0.5, 0.25, 0.5, 0.8], "c1": [1e-4, 0.1]}
-# The customary values of each option of a rule. A rule that is not here comes whole from its paper.
-_CUSTOMARY: dict[str, dict[str, list[Any]]] = {
-    "wolfe": _WOLFE,
-    "strong-wolfe": _WOLFE,
-    "armijo": _BACKTRACKING,
-    "zhang-hager": _BACKTRACKING,
-    "nonmonotone": {"first": _FIRSTS},
-    "goldstein": {"first": _FIRSTS},
-    "exact": {"first": _FIRSTS},
-    "formula": {"first": _FIRSTS},
-}
-_RESTARTS = ["uphill", "powell", "uphill", "n"]
-# Two honest programs of these rules make the same trials. Interpolation and brackets leave details to each.
-_UNAMBIGUOUS = ("armijo", "grippo-lucidi")
 
 
 @dataclass(frozen=True)
@@ -79,7 +55,7 @@ def ensemble_of(config: Config, cells: Sequence[PrintedCell], reruns: int) -> En
 
     base = printed_part(default)
     rounded = [
-        replace(base, cases=[replace(case, spec=case.spec | {"jitter": seed}) for case in base.cases])
+        replace(base, cases=[replace(case, spec=replace(case.spec, jitter=seed)) for case in base.cases])
         for seed in range(reruns)
     ]
     variants, options = [], {label: dict.fromkeys(_inferred_options(config, label)) for label in labels}
@@ -103,7 +79,7 @@ def ensemble_of(config: Config, cells: Sequence[PrintedCell], reruns: int) -> En
     freedom = {}
     for label in labels:
         inferred = _inferred_options(config, label)
-        details = _has_details(default, label) or _has_details(config.stated, label)
+        details = not all(fixes_every_trial(each.solvers[label]) for each in (default, config.stated))
         counting = label not in config.stated.countings or "counting" in _inferred_change(config, label)
         freedom[label] = Freedom(list(options[label]), details, counting, bool(inferred))
     return Ensemble(rounded, variants, freedom)
@@ -137,22 +113,22 @@ def _pick(name: str, values: Sequence[Any], member: int) -> Any:
 def _customary(config: Config, label: str, choice: dict[str, Any], member: int) -> dict[str, Any]:
     """A value for each option that the config leaves to its default."""
     spec = config.variant({}, {label: choice}).solvers[label] if choice else config.stated.solvers[label]
-    entry = method.built_in().get(spec["method"])
-    if entry is None or entry.facts.needs:
-        return {}
     written = _lowered(merge(config.stated.written[label], choice, ("solvers", label)))
-    inferred = set(_keys(_inferred_change(config, label))) - set(_keys(choice))  # these count as unwritten
-    values: dict[str, Any] = {}
-    if "restart" in spec and ("restart" not in written or "restart" in inferred):
-        values["restart"] = _pick("restart", _RESTARTS, member)
-    if "line_search" in spec:
-        search = written.get("line-search", {})
-        stated = set(_lowered(search)) if isinstance(search, dict) else set()
-        stated |= set(entry.facts.line_search or ())  # a method's own search is part of the method
-        stated -= set(map(canonical, inferred))
-        customary = _CUSTOMARY.get(spec["line_search"]["rule"], {})
-        if own := {key: _pick(key, each, member) for key, each in customary.items() if key not in stated}:
-            values["line_search"] = own
+    inferred = set(_keys(_inferred_change(config, label))) - set(_keys(choice))
+    unwritten = {canonical(name) for name in inferred}  # even if the config writes them too
+
+    def picked(customary: Mapping[str, Sequence[Any]], stated: set[str]) -> dict[str, Any]:
+        fixed = stated - unwritten
+        return {key: _pick(key, values, member) for key, values in customary.items() if canonical(key) not in fixed}
+
+    if not is_ours(spec):
+        return {}
+    values = picked(method_facts(spec).customary, set(written))
+    search = written.get("line-search")
+    stated = set(_lowered(search)) if isinstance(search, dict) else set()
+    stated |= set(method_facts(spec).line_search or ())  # a method's own search is part of the method
+    if of_the_search := picked(search_facts(spec).customary, stated):
+        values["line_search"] = of_the_search
     return values
 
 
@@ -173,13 +149,3 @@ def _laid_under(customary: dict[str, Any], choice: dict[str, Any]) -> dict[str, 
 def _keys(change: Mapping[str, Any]) -> Iterator[str]:
     for key, value in change.items():
         yield from _keys(value) if isinstance(value, dict) else [key]
-
-
-def _has_details(experiment: Experiment, label: str) -> bool:
-    spec = experiment.solvers[label]
-    entry, search = method.built_in().get(spec["method"]), spec.get("line_search")
-    if entry is None or entry.facts.needs or (search and search["rule"] not in line_search.built_in()):
-        return True
-    if search is None:
-        return spec["method"] not in ("yu-zang-liu", "zhang")
-    return not (search["rule"] in _UNAMBIGUOUS or (search["rule"] == "formula" and search["curvature"] is None))

@@ -15,14 +15,10 @@ from memgrad_bench.config.problem_names import has_versions
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.problem import Problem
 from memgrad_bench.core.result import Stop
-from memgrad_bench.formula.graph import VECTOR
-from memgrad_bench.formula.parser import parse
 from memgrad_bench.running.run import Cell
 from memgrad_bench.running.runner import Runner
 from memgrad_bench.running.tasks import T, Task, Unfinished
-from memgrad_bench.solvers.formula_names import after_step
-from memgrad_bench.solvers.registries import line_search, method
-from memgrad_bench.solvers.spec import Spec
+from memgrad_bench.solvers.properties import descends, is_ours, starts_along_gradient, stays_in_krylov_space
 
 MARGIN = 10  # a figure from a scan or from differences must clear gtol by this factor
 
@@ -70,39 +66,22 @@ def find_impossible(
         stops = [each.stop_of(cell.solver) for each in (experiment, *variants)]
         if start is None:
             continue
-        if _is_ours(solver) and (fault := _too_few_evaluations(cell, start)):
+        if is_ours(solver) and (fault := _too_few_evaluations(cell, start)):
             found[cell.key] = Impossible(fault)
             continue
         fault = _stationary_start(cell, start, min(stop.gtol for stop in stops))
-        if not fault and _is_ours(solver) and all(stop.ftol is None and stop.when is None for stop in stops):
+        if not fault and is_ours(solver) and all(stop.ftol is None and stop.when is None for stop in stops):
             gtol = max(stop.gtol for stop in stops)  # the other tests can hold anywhere
-            if _descends(solver):
-                fault = _single_step(cell, start, scans.get(cell.key), gtol) or _no_solution(cell, start, gtol)
-            if not fault and _stays_in_the_span_of_its_gradients(solver):
+            if descends(solver) and starts_along_gradient(solver):
+                fault = _single_step(cell, start, scans.get(cell.key), gtol)
+            if not fault and descends(solver):
+                fault = _no_solution(cell, start, gtol)
+            if not fault and stays_in_krylov_space(solver):
                 fault = _too_few_steps(cell, start, gtol)
         if fault:
             version = "the paper means this version of the problem" * has_versions(specs[cell.key.row])
             found[cell.key] = Impossible(fault, start.assumption or version)
     return found
-
-
-def _is_ours(solver: Spec) -> bool:
-    """Nothing is known of how a user's method or a peer steps."""
-    entry = method.built_in().get(solver["method"])
-    return entry is not None and not entry.facts.needs
-
-
-def _descends(solver: Spec) -> bool:
-    """Whether f is sure to stay below f(x0)."""
-    rule = solver.get("line_search", {}).get("rule")
-    return not solver.get("accelerate") and (rule is None or (rule in line_search.built_in() and rule != "formula"))
-
-
-def _stays_in_the_span_of_its_gradients(solver: Spec) -> bool:
-    parameters = dict(solver.get("direction") or {"formula": "-g"})
-    names = parse(parameters.pop("formula"), after_step("a direction", VECTOR), parameters).names
-    rule = solver.get("line_search", {}).get("rule")
-    return solver["method"] != "danilin" and not names & {"x", "x_prev"} and rule in (None, *line_search.built_in())
 
 
 def _counts(cell: PrintedCell, start: Start) -> dict[str, int]:

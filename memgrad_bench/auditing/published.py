@@ -112,7 +112,7 @@ class Rows:
         self.problems: dict[str, set[str]] = {}  # the labels of each built-in problem
         for case in cases:
             self.sizes.setdefault(case.label, []).append(case.n)
-            self.problems.setdefault(str(case.spec.get("name")).removeprefix("andrei:"), set()).add(case.label)
+            self.problems.setdefault(str(case.spec.name).removeprefix("andrei:"), set()).add(case.label)
         self.label = cache(self._label)
 
     def _label(self, typed: str) -> str | None:

@@ -7,10 +7,11 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any
 
-from memgrad_bench.config.catalogue import Spec, build_problem, find_problem, minimum_of, resolve_problem, set_members
+from memgrad_bench.config.catalogue import build_problem, find_problem, minimum_of, resolve_problem, set_members
 from memgrad_bench.config.document import Document
 from memgrad_bench.config.overlay import grid, grid_label, grid_size
 from memgrad_bench.config.problem_names import note_namesake
+from memgrad_bench.config.problem_spec import Function, ProblemSpec, TypedFunction, UserFunction
 from memgrad_bench.config.starts import from_each_start, starts_in
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.errors import InputError, inside
@@ -31,7 +32,7 @@ class Case:
 
     label: str
     n: int
-    spec: Spec
+    spec: ProblemSpec
 
 
 def count_cases(problems: Any) -> int:
@@ -120,17 +121,17 @@ def _expand(
             layers = {canonical(key): (key, value) for layer in (preset, taken) for key, value in layer.items()}
             given = dict(pair for key, pair in layers.items() if key not in map(canonical, chosen)) | chosen
             try:
-                spec, n = resolve_problem(member["name"], given, code, other_keys=_COMMON)
+                named, n = resolve_problem(member["name"], given, code, other_keys=_COMMON)
             except InputError as error:
                 error.message += f" (for {name})" if "set" in own or taken else ""
                 raise
             shown = grid_label(title, [(key, value) for key, value in picked if canonical(key) != "n"])
-            yield from _from_each_start(shown, n, spec, own)
+            yield from _from_each_start(shown, n, named, own)
 
 
 def _own_function(own: dict[str, Any], rest: dict[str, Any], label: str | None, code: Code) -> Iterator[Case]:
-    spec = {"fun": own["fun"], "jac": rest.get("jac")}
-    for key, reference in spec.items():
+    function = UserFunction(own["fun"], rest.get("jac"))
+    for key, reference in vars(function).items():
         with inside(key):
             if key == "fun" or not (reference is None or reference is True):
                 code.load(reference)
@@ -139,7 +140,7 @@ def _own_function(own: dict[str, Any], rest: dict[str, Any], label: str | None, 
     for size, _ in grid(rest.get("n")):
         with inside("n"):
             n = None if size is None else validate(Size, size)
-        yield from _from_each_start(label or own["fun"], n, spec, own)
+        yield from _from_each_start(label or own["fun"], n, function, own)
 
 
 def _by_formula(own: dict[str, Any], options: dict[str, Any], label: str | None) -> Iterator[Case]:
@@ -167,18 +168,20 @@ def _by_formula(own: dict[str, Any], options: dict[str, Any], label: str | None)
         shown = grid_label(
             label or " ".join(f.position.text.split()), [pair for pair in picked if pair[0] not in sized]
         )
-        cases = list(_from_each_start(shown, n, {**texts, "parameters": parameters}, own))
+        function = TypedFunction(texts["f"] or "", texts["minimum"], parameters)
+        cases = list(_from_each_start(shown, n, function, own))
         others = [parse(texts["minimum"], MINIMUM, parameters, "minimum")] if texts["minimum"] else []
-        others += [parse(each["formula"], START, each) for case in cases if isinstance(each := case.spec["x0"], dict)]
+        given_starts = [case.spec.start.x0 for case in cases if case.spec.start]
+        others += [parse(each["formula"], START, each) for each in given_starts if isinstance(each, dict)]
         refuse_unused(parameters, [f, *others], (*_COMMON, "minimum"))
         for case in {case.n: case for case in cases}.values():
             expanded_function(f, case.n)
-            minimum_of(case.spec)
+            minimum_of(function, case.n)
         yield from cases
 
 
-def _from_each_start(label: str, n: int | None, spec: Spec, own: dict[str, Any]) -> Iterator[Case]:
-    return starmap(Case, from_each_start(label, n, spec, own))
+def _from_each_start(label: str, n: int | None, function: Function, own: dict[str, Any]) -> Iterator[Case]:
+    return starmap(Case, from_each_start(label, n, function, own))
 
 
 def only_case(entry: Any, code: Code) -> Case:
@@ -201,6 +204,7 @@ def load_problem(name: str | Mapping[str, Any], **options: Any) -> Problem:
     if isinstance(name, Mapping):
         spec = only_case(Document({**name, **options}, "").data, code).spec
     else:
-        spec = resolve_problem(name, options, code)[0]
-        note_namesake(name, spec["name"])
+        named, _ = resolve_problem(name, options, code)
+        note_namesake(name, named.name)
+        spec = ProblemSpec(named)
     return build_problem(spec, Code(Path.cwd(), portable=False))  # afresh: the first try may have drawn random numbers

@@ -1,9 +1,4 @@
-"""A problem as plain data (a spec): check it, fill in its defaults, and build it.
-
-A spec has `name` and `options`; or `fun`, `jac` and `x0`; or the formulas `f` and `minimum` with `parameters`, `n` and
-`x0`. Its `x0`, a formula or a list to repeat to length `n`, replaces the problem's own start. It may multiply that by
-`scale`, and change its last digits by `jitter`, a seed.
-"""
+"""Finding a problem by its name, filling in its defaults, and building the problem that a spec describes."""
 
 import random
 from collections.abc import Iterable, Mapping
@@ -14,6 +9,7 @@ import numpy as np
 
 from memgrad_bench.arithmetic.vectors import EPS, Vector
 from memgrad_bench.config.problem_names import import_collections, is_andreis, name_of, unknown
+from memgrad_bench.config.problem_spec import Named, ProblemSpec, Start, TypedFunction, UserFunction
 from memgrad_bench.config.usercode import Code, is_reference
 from memgrad_bench.core.errors import InputError, inside
 from memgrad_bench.core.messages import brief, explain
@@ -24,7 +20,6 @@ from memgrad_bench.core.spelling import canonical, choose
 from memgrad_bench.formula.parser import parse
 from memgrad_bench.formula.problem import FUNCTION, MINIMUM, START, fixed_value, function_and_gradient
 
-Spec = dict[str, Any]
 CUTEST = "cutest"
 
 
@@ -33,7 +28,7 @@ def set_members(name: object) -> list[Member]:
     return list(problem_sets[choose(name, problem_sets, "problem set")]())
 
 
-def find_problem(name: Any, code: Code) -> tuple[Any, Entry, Spec]:
+def find_problem(name: Any, code: Code) -> tuple[Any, Entry, dict[str, Any]]:
     """The name to keep, the entry, and the options that the name itself gives (as cutest:NAME does)."""
     import_collections()
     if isinstance(name, str) and canonical(name).startswith(f"{CUTEST}:"):
@@ -60,8 +55,8 @@ def _own_names() -> list[str]:
 
 def resolve_problem(
     name: Any, options: Mapping[str, Any], code: Code, other_keys: Iterable[str] = ()
-) -> tuple[Spec, int]:
-    """The spec of a named problem, and its n. `other_keys` are what else a misspelt option may have meant."""
+) -> tuple[Named, int]:
+    """A named problem with all its options, and its n. `other_keys` are what else a misspelt option may have meant."""
     with inside("name"):
         name, entry, implied = find_problem(name, code)
     options = {**implied, **options}
@@ -70,20 +65,20 @@ def resolve_problem(
         with inside("n"):
             asked = next((validate(Size, options.pop(key)) for key in list(options) if canonical(key) == "n"), None)
     known_keys(options, [*entry.options, *other_keys], "option")
-    spec = {"name": name, "options": entry.resolve(options)}
+    resolved = entry.resolve(options)
     if entry.facts.size:
-        n = entry.facts.size(spec["options"])
-    elif entry.built_in and spec["options"].get("n", 0) > 100_000:
-        n = spec["options"]["n"]  # not worth building just to be told
+        n = entry.facts.size(resolved)
+    elif entry.built_in and resolved.get("n", 0) > 100_000:
+        n = resolved["n"]  # not worth building just to be told
     else:
-        n = _call_builder(entry, spec["options"]).n
+        n = _call_builder(entry, resolved).n
     if asked not in (None, n):
         scalable = name_of(f"extended {entry.name}") if entry.built_in else None
         raise InputError(f"{entry.name} has n = {n}, and no other size{f'; see {scalable}' if scalable else ''}", "n")
-    return spec, n
+    return Named(name, resolved), n
 
 
-def _call_builder(entry: Entry, options: Spec) -> Problem:
+def _call_builder(entry: Entry, options: Mapping[str, Any]) -> Problem:
     try:
         built = entry.function(**options)
     except InputError:
@@ -95,34 +90,44 @@ def _call_builder(entry: Entry, options: Spec) -> Problem:
     return built
 
 
-def build_problem(spec: Spec, code: Code) -> Problem:
-    if "fun" in spec:
-        jac = code.load(spec["jac"]) if isinstance(spec["jac"], str) else spec["jac"]
-        built = Problem(code.load(spec["fun"]), jac, np.zeros(1))
-    elif "f" in spec:
-        fun, jac = function_and_gradient(parse(spec["f"], FUNCTION, spec["parameters"], "f"), spec["n"])
-        built = Problem(fun, jac, np.zeros(1), minimum_of(spec))
-    else:
-        built = _call_builder(find_problem(spec["name"], code)[1], spec["options"])
-    x0 = start_of(spec) if "x0" in spec else built.x0
-    if "scale" in spec:
-        x0 = spec["scale"] * x0
-    if "jitter" in spec:
-        x0 = _jittered(x0, spec["jitter"])
+def build_problem(spec: ProblemSpec, code: Code) -> Problem:
+    built = _with_its_own_start(spec, code)
+    x0 = start_of(spec.start) if spec.start else built.x0
+    if spec.scale != 1:
+        x0 = spec.scale * x0
+    if spec.jitter is not None:
+        x0 = _jittered(x0, spec.jitter)
     return built if x0 is built.x0 else replace(built, x0=x0)
 
 
-def start_of(spec: Spec) -> Vector:
-    if not isinstance(spec["x0"], dict):
-        return np.resize(spec["x0"], spec["n"])
-    parameters = dict(spec["x0"])
-    return np.asarray(fixed_value(parse(parameters.pop("formula"), START, parameters, "x0"), spec["n"], START))
+def _with_its_own_start(spec: ProblemSpec, code: Code) -> Problem:
+    function = spec.function
+    if isinstance(function, Named):
+        _, entry, _ = find_problem(function.name, code)
+        return _call_builder(entry, function.options)
+    assert spec.start is not None
+    no_start = np.zeros(1)  # the other kinds always have a start in the spec
+    if isinstance(function, UserFunction):
+        jac = code.load(function.jac) if isinstance(function.jac, str) else function.jac
+        return Problem(code.load(function.fun), jac, no_start)
+    formula = parse(function.f, FUNCTION, function.parameters, "f")
+    fun, jac = function_and_gradient(formula, spec.start.n)
+    return Problem(fun, jac, no_start, minimum_of(function, spec.start.n))
 
 
-def minimum_of(spec: Spec) -> float | None:
-    if spec["minimum"] is None:
+def start_of(start: Start) -> Vector:
+    if isinstance(start.x0, list):
+        return np.resize(start.x0, start.n)
+    parameters = dict(start.x0)
+    formula = parse(parameters.pop("formula"), START, parameters, "x0")
+    return np.asarray(fixed_value(formula, start.n, START))
+
+
+def minimum_of(function: TypedFunction, n: int) -> float | None:
+    if function.minimum is None:
         return None
-    return float(fixed_value(parse(spec["minimum"], MINIMUM, spec["parameters"], "minimum"), spec["n"], MINIMUM))
+    formula = parse(function.minimum, MINIMUM, function.parameters, "minimum")
+    return float(fixed_value(formula, n, MINIMUM))
 
 
 def _jittered(x0: Vector, seed: int) -> Vector:

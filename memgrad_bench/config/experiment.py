@@ -13,7 +13,7 @@ from memgrad_bench.core.errors import InputError, inside
 from memgrad_bench.core.options import Option, options_of, resolve_options
 from memgrad_bench.core.result import Stop
 from memgrad_bench.core.spelling import canonical, choose, suggestion
-from memgrad_bench.solvers.spec import Spec
+from memgrad_bench.solvers.spec import SolverSpec
 
 COUNTS = ("ni", "nf", "ng")
 TITLES = {"ni": "NI", "nf": "NF", "ng": "NG", "f": "f", "gnorm": "|g|", "seconds": "Time", "cpu": "CPU"}
@@ -74,7 +74,7 @@ class Experiment:
 
     title: str
     stop: Stop
-    solvers: dict[str, Spec]
+    solvers: dict[str, SolverSpec]
     cases: list[Case]
     table: TableStyle
     assumed: list[str]
@@ -102,8 +102,8 @@ class Experiment:
             "reading": self.reading,
             "why": self.why,
             "stop": asdict(self.stop),
-            "solvers": self.solvers,
-            "problems": [{"label": case.label, "n": case.n, **case.spec} for case in self.cases],
+            "solvers": {label: solver.as_data() for label, solver in self.solvers.items()},
+            "problems": [{"label": case.label, "n": case.n, **case.spec.as_data()} for case in self.cases],
             "table": asdict(self.table),
             "assumed": self.assumed,
             **({"inferred": self.inferred} if self.inferred else {}),
@@ -113,7 +113,7 @@ class Experiment:
 
     def select(self, problems: Sequence[str] = (), solvers: Sequence[str] = ()) -> "Experiment":
         """Only the rows and columns that match a glob. A row matches by its label or its problem's name."""
-        rows = matching(problems, [(case.label, case.spec.get("name", case.label)) for case in self.cases], "problem")
+        rows = matching(problems, [(case.label, case.spec.name or case.label) for case in self.cases], "problem")
         columns = matching(solvers, [(label,) for label in self.solvers], "solver")
         kept = dict(list(self.solvers.items())[index] for index in columns)
         return replace(

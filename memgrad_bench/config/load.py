@@ -20,7 +20,7 @@ from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import known_keys, take_keys, validate
 from memgrad_bench.core.spelling import canonical, choose, suggestion
 from memgrad_bench.solvers.formulas import checked_stop
-from memgrad_bench.solvers.spec import check_size, option_names, resolve_solver
+from memgrad_bench.solvers.resolve import check_size, option_names, resolve_solver
 
 MAX_RUNS = 200_000
 MAX_READINGS = 100

@@ -7,7 +7,7 @@ from typing import Any
 
 from memgrad_bench.core.errors import InputError, KeyPath, inside
 from memgrad_bench.core.spelling import canonical, suggestion
-from memgrad_bench.solvers.spec import DEFAULT_METHOD
+from memgrad_bench.solvers.resolve import DEFAULT_METHOD
 
 Choice = tuple[Any, list[tuple[str, Any]]]  # a value with no lists left, and the (key, item) pairs that were picked
 

@@ -3,7 +3,7 @@
 import pkgutil
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from difflib import SequenceMatcher
 from functools import cache
@@ -11,6 +11,7 @@ from importlib import import_module, resources
 from typing import Any
 
 from memgrad_bench.config.document import Document
+from memgrad_bench.config.problem_spec import ProblemSpec
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.messages import brief, notes
 from memgrad_bench.core.problem import problem, problem_sets
@@ -82,14 +83,14 @@ def note_namesake(typed: object, name: object) -> None:
                 notes.warning(f"{brief(typed)} is taken as {name}: {text}")
 
 
-def has_versions(spec: Mapping[str, Any]) -> bool:
+def has_versions(spec: ProblemSpec) -> bool:
     """Whether papers mean several functions by this problem's name, or its start is memgrad's own."""
-    entry = problem.built_in().get(spec.get("name", ""))
+    entry = problem.built_in().get(spec.name)
     if entry is None:
         return False
     plain = normal_forms(entry.name.removeprefix(ANDREI))[0]
     has_namesake = any(normal_forms(each)[0] == plain for each in _table()["namesakes"])
-    return has_namesake or (entry.facts.own_start and "x0" not in spec)
+    return has_namesake or (entry.facts.own_start and spec.start is None)
 
 
 def unknown(typed: str) -> InputError:

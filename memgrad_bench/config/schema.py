@@ -13,7 +13,7 @@ from memgrad_bench.core.problem import Size, problem, problem_sets
 from memgrad_bench.core.registry import Entry, Registry
 from memgrad_bench.core.result import Stop
 from memgrad_bench.solvers.registries import beta, line_search, method
-from memgrad_bench.solvers.spec import DEFAULT_METHOD, method_options
+from memgrad_bench.solvers.resolve import DEFAULT_METHOD, method_options
 
 Schema = dict[str, Any]
 

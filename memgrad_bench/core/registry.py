@@ -1,7 +1,7 @@
 """Named things (methods, betas, line searches, problems) and the decorators that name them."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,6 +9,7 @@ from memgrad_bench.core.options import Option, options_of, resolve_options, take
 from memgrad_bench.core.spelling import canonical, choose
 
 F = TypeVar("F", bound=Callable[..., Any])
+Property = bool | Callable[[Mapping[str, Any]], bool]  # a function decides it from the options
 
 
 def is_built_in(function: object) -> bool:
@@ -27,8 +28,15 @@ class Facts:
     """What a decorator may state by keyword."""
 
     check: Callable[[dict[str, Any]], None] | None = None  # tests the options against each other
-    probes: bool = False  # a method or a search that takes gradients at points where it takes no f
+    # Of a method or a line search. The audit relies on these, so each default is the one that proves nothing.
+    descends: Property = False  # f never rises above f(x0), apart from an allowance for rounding
+    fixes_every_trial: Property = False  # any two correct programs of it try the same points
+    # For an option that a paper may leave open, the values that programs use. A commoner one is listed more often.
+    customary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     # Of a method:
+    starts_along_gradient: Property = False  # its first step goes along -g(x0)
+    stays_in_krylov_space: Property = False  # every step is a combination of the gradients at the iterates
+    slow: bool = False  # it usually takes many iterations, so its runs are started first
     beta: Any = "prp+"  # the defaults of these two options
     line_search: Any = None
     max_n: int | None = None  # for one that holds an n x n matrix

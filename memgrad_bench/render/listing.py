@@ -16,7 +16,7 @@ from memgrad_bench.core.registry import Entry
 from memgrad_bench.core.spelling import canonical, choose, suggestion
 from memgrad_bench.render.table import filled
 from memgrad_bench.solvers.registries import beta, line_search, method
-from memgrad_bench.solvers.spec import method_options
+from memgrad_bench.solvers.resolve import method_options
 
 Item = tuple[str, list[str]]  # a name, and the lines below it
 

@@ -50,7 +50,7 @@ class Results:
                     "problem": cell.problem,
                     "n": cell.n,
                     "start": run.start,
-                    "f0": run.trace[0][3],
+                    "f0": run.trace[0].f,
                     "minimum": run.minimum,
                 }
                 for cell, run in {cell.row: (cell, run) for cell, run in runs.items() if run.trace}.values()

@@ -8,7 +8,7 @@ from memgrad_bench.config.experiment import COUNTS
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import csv_text, read_records
 from memgrad_bench.core.result import Status
-from memgrad_bench.running.run import IMPORTED, Cell, Run, Runs, Trace
+from memgrad_bench.running.run import IMPORTED, Cell, Run, Runs, Trace, TracePoint
 
 RUN_FIELDS = ("status", *COUNTS, "f", "gnorm", "seconds", "message", "restarts", "backend", "cpu")
 BASELINE_FIELDS = ("status", *COUNTS)
@@ -65,5 +65,5 @@ def read_runs(path: Path, fields: Sequence[str] = RUN_FIELDS) -> Runs:
 def read_traces(path: Path) -> dict[Cell, Trace]:
     traces: dict[Cell, Any] = {}
     for cell, values in read_cells(path, _TRACE_FIELDS):
-        traces.setdefault(cell, []).append(tuple(map(values.get, _TRACE_FIELDS)))
+        traces.setdefault(cell, []).append(TracePoint._make(map(values.get, _TRACE_FIELDS)))
     return traces

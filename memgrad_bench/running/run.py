@@ -6,11 +6,28 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from memgrad_bench.config.counting import Counting
+from memgrad_bench.core.objective import Point
 from memgrad_bench.core.result import Status
 
 IMPORTED = "imported"  # the back end of a run that was made elsewhere
 
-Trace = Sequence[tuple[int, int, int, float, float]]  # NI, NF, NG, f and |g| at some of the iterates
+
+class TracePoint(NamedTuple):
+    """The counts, f and |g| at one iterate."""
+
+    ni: int
+    nf: int
+    ng: int
+    f: float
+    gnorm: float
+
+    @classmethod
+    def at(cls, k: int, point: Point) -> "TracePoint":
+        objective = point.objective
+        return cls(k, objective.nf, objective.ng, point.f, objective.measure(point))
+
+
+Trace = Sequence[TracePoint]  # some of the iterates, from the start to the last
 
 
 class Cell(NamedTuple):

@@ -23,6 +23,7 @@ from memgrad_bench.running.pool import LocalPool
 from memgrad_bench.running.run import Cell, Run, Runs
 from memgrad_bench.running.store import Store, task_key
 from memgrad_bench.running.tasks import Done, T, Task, Unfinished, compare_gradient, solve
+from memgrad_bench.solvers.properties import method_facts
 
 # Called with the number of tasks, it gives a block in which to do them, and a function to tell how many are done
 # and what is under way.
@@ -156,7 +157,7 @@ class Runner:
     def _with_backends(self, tasks: Sequence[Task[T]]) -> list[Task[T]]:
         if self.backend:
             return [replace(task, backend=self.backend) for task in tasks]
-        functions = [str([task.problem.get(key) for key in ("name", "f", "options")]) for task in tasks]
+        functions = [repr(task.problem.function) for task in tasks]
         runs = Counter(functions)
         suited = [
             not task.own_problem and (not LANES <= task.n < NUMBA_N or runs[function] >= NUMBA_RUNS)
@@ -188,7 +189,7 @@ def _check_rows(runs: Runs) -> None:
     starts: dict[tuple[str, int], set[float]] = {}
     for cell, run in runs.items():
         if run.trace:
-            starts.setdefault(cell.row, set()).add(run.trace[0][3])
+            starts.setdefault(cell.row, set()).add(run.trace[0].f)
     for (problem, n), values in starts.items():
         if not math.isclose(min(values), max(values), rel_tol=1e-9):
             notes.warning(
@@ -199,6 +200,5 @@ def _check_rows(runs: Runs) -> None:
 
 def _guess_seconds(task: Task[T]) -> float:
     """Enough to start long runs first: from the size, and whether the method is one that crawls."""
-    solver = task.solver or {}
-    crawls = solver.get("method") in ("steepest-descent", "shi-shen", "yu-zang-liu", "zhang", "danilin")
+    crawls = task.solver is not None and method_facts(task.solver).slow
     return 1e-5 * (task.n + 1000) * (10 if crawls else 1)

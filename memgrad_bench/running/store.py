@@ -26,7 +26,7 @@ from memgrad_bench.solvers.registries import method
 def task_key(task: Task[T]) -> str:
     """The same for tasks that are the same work. Labels, order and the back end play no part."""
     work = task.work.__name__, file_digest(sys.modules[task.work.__module__].__file__)
-    return _digest([work, task.problem, task.solver, vars(task.stop)])
+    return _digest([work, task.problem.as_data(), task.solver and task.solver.as_data(), vars(task.stop)])
 
 
 class Store:
@@ -68,14 +68,14 @@ class Store:
 
     def _key(self, task: Task[T], code: Code, environment: Environment) -> str:
         content: list[Any] = [task_key(task), source_digest()]
-        entry = method.entries.get((task.solver or {}).get("method", ""))
+        entry = method.entries.get(task.solver.method) if task.solver else None
         if references := task.references():
             content += [
                 environment,
                 _relative(Path.cwd(), code.folder),
                 *(self._surroundings(code, each) for each in references),
             ]
-        elif task.problem.get("name") == CUTEST or (entry and entry.facts.needs):
+        elif task.problem.name == CUTEST or (entry and entry.facts.needs):
             content.append(environment.peers)
         return _digest(content)
 

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 from memgrad_bench.arithmetic.vectors import Vector
 from memgrad_bench.config.catalogue import is_collected
+from memgrad_bench.config.problem_spec import Named, ProblemSpec, UserFunction
 from memgrad_bench.config.usercode import Code, is_reference, split_reference
 from memgrad_bench.core.gradient_check import gradient_fault
 from memgrad_bench.core.objective import Point
@@ -14,9 +15,10 @@ from memgrad_bench.core.problem import Problem
 from memgrad_bench.core.result import Status, Stop
 from memgrad_bench.running.environment import Environment, versions
 from memgrad_bench.running.inputs import Reads
-from memgrad_bench.running.run import Run
+from memgrad_bench.running.run import Run, TracePoint
+from memgrad_bench.solvers.build import build_solver
 from memgrad_bench.solvers.driver import drive
-from memgrad_bench.solvers.spec import Spec, build_solver
+from memgrad_bench.solvers.spec import SolverSpec
 
 T = TypeVar("T")
 
@@ -42,10 +44,10 @@ class Done(Generic[T]):
 @dataclass(frozen=True)
 class Task(Generic[T]):
     work: Callable[["Task[T]", Problem, Code], T]  # its return type is how the store reads an outcome back
-    problem: Spec
+    problem: ProblemSpec
     n: int
     stop: Stop
-    solver: Spec | None = None
+    solver: SolverSpec | None = None
     backend: str = "numpy"
     planned: tuple[str, ...] = ()  # `digests` when the key was taken; a worker must find the same
 
@@ -55,14 +57,17 @@ class Task(Generic[T]):
         return bool(self.problem_references())
 
     def problem_references(self) -> list[str]:
-        named = None if is_collected(self.problem.get("name")) else self.problem.get("name")
-        return [name for name in (named, *map(self.problem.get, ("fun", "jac"))) if name and is_reference(name)]
+        function = self.problem.function
+        names = []
+        if isinstance(function, Named) and not is_collected(function.name):
+            names = [function.name]
+        elif isinstance(function, UserFunction):
+            names = [function.fun, function.jac]
+        return [name for name in names if name and is_reference(name)]
 
     def references(self) -> list[str]:
         """The user's code that it names, the problem's first."""
-        solver = self.solver or {}
-        parts = [part for part in (solver.get("beta"), solver.get("line_search")) if isinstance(part, dict)]
-        names = [solver.get("method"), *(part.get("name", part.get("rule")) for part in parts)]
+        names = self.solver.names() if self.solver else []
         return self.problem_references() + [name for name in names if name and is_reference(name)]
 
     def targets(self) -> tuple[str, ...]:
@@ -113,12 +118,11 @@ class _Trace:
     """Iterates spaced evenly on a log axis, and the last: about 100 of 10,000, and 240 of a billion."""
 
     def __init__(self) -> None:
-        self.rows: list[tuple[int, int, int, float, float]] = []
+        self.rows: list[TracePoint] = []
         self.due = 0  # the next iterate to keep
         self.kept = 0  # beyond these rows stands only the latest iterate
 
     def add(self, k: int, point: Point) -> None:
-        objective = point.objective
-        self.rows[self.kept :] = [(k, objective.nf, objective.ng, point.f, objective.measure(point))]
+        self.rows[self.kept :] = [TracePoint.at(k, point)]
         if k == self.due:
             self.kept, self.due = self.kept + 1, k + 1 + k // 12

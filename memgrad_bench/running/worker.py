@@ -26,7 +26,7 @@ from memgrad_bench.running.environment import environment
 from memgrad_bench.running.inputs import watch_reads
 from memgrad_bench.running.loaded import Loaded, Place
 from memgrad_bench.running.tasks import Done, T, Task, Unfinished
-from memgrad_bench.solvers.spec import build_solver
+from memgrad_bench.solvers.build import build_solver
 
 AT_START = "memgrad"  # the value of a variable that is set only for a worker's start
 _PR_SET_PDEATHSIG = 1

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from memgrad_bench.core.messages import notes
 from memgrad_bench.core.objective import Objective, Point
@@ -14,24 +14,37 @@ from memgrad_bench.formula.graph import CONDITION, NUMBER, VECTOR, Formula
 from memgrad_bench.formula.parser import parse, refuse_unused, split_formula
 from memgrad_bench.solvers.formula_names import FIRST, STOP, TRIAL, AfterStep, Moment, OnRay, after_step, holds
 from memgrad_bench.solvers.searches.ray import Ray
+from memgrad_bench.solvers.spec import FormulaSpec
 
-Spec = dict[str, Any]
 
-# For each option of a method that can be a formula: the key of its text, what it is, and its kind.
-_PARTS = {
-    "beta": ("formula", "beta", NUMBER),
-    "direction": ("formula", "a direction", VECTOR),
-    "restart": ("when", "the condition of a restart", CONDITION),
+class _Role(NamedTuple):
+    """What an option of a method is, when it is typed as a formula."""
+
+    key: str  # the key that holds its text
+    what: str  # how a message names it
+    kind: str
+
+
+_ROLES = {
+    "beta": _Role("formula", "beta", NUMBER),
+    "direction": _Role("formula", "a direction", VECTOR),
+    "restart": _Role("when", "the condition of a restart", CONDITION),
 }
 TESTS = ("decrease", "curvature")
 
 
-def resolve_part(option: str, given: Any) -> Spec:
-    """`beta`, `direction` or `restart` as its text and its parameters."""
-    key = _PARTS[option][0]
+def resolve_formula(option: str, given: Any) -> FormulaSpec:
+    """Check the formula for `beta`, `direction` or `restart`."""
+    key = _ROLES[option].key
     text, parameters = split_formula(given, key)
-    refuse_unused(parameters, [parse(text, after_step(*_PARTS[option][1:]), parameters, key)])
-    return {key: text, **parameters}
+    spec = FormulaSpec(key, text, parameters)
+    refuse_unused(parameters, [parse_formula(option, spec)])
+    return spec
+
+
+def parse_formula(option: str, spec: FormulaSpec) -> Formula:
+    role = _ROLES[option]
+    return parse(spec.text, after_step(role.what, role.kind), spec.parameters, role.key)
 
 
 def search_formulas(
@@ -63,11 +76,9 @@ class Builder:
             self.reach[name] = max(self.reach.get(name, 0), j)
         return evaluator(formula)
 
-    def part(self, option: str, spec: Spec) -> Callable[..., Any]:
-        key, what, kind = _PARTS[option]
-        parameters = {name: value for name, value in spec.items() if name != key}
-        value = self._function(parse(spec[key], after_step(what, kind), parameters, key))
-        if kind == CONDITION:
+    def formula(self, option: str, spec: FormulaSpec) -> Callable[..., Any]:
+        value = self._function(parse_formula(option, spec))
+        if _ROLES[option].kind == CONDITION:
             return lambda step, d: holds(value, AfterStep(step, d))
         return lambda step: value(AfterStep(step))
 

@@ -4,8 +4,9 @@ from memgrad_bench.arithmetic.vectors import Vector, norm
 from memgrad_bench.core.problem import Problem
 from memgrad_bench.core.registry import Entry, Registry
 from memgrad_bench.core.result import Stop
+from memgrad_bench.solvers.build import build_solver
 from memgrad_bench.solvers.driver import drive
-from memgrad_bench.solvers.spec import build_solver, resolve_solver
+from memgrad_bench.solvers.resolve import resolve_solver
 
 _POLISH = {"method": "lbfgs", "memory": 20, "line_search": {"rule": "relaxed-wolfe", "first": 1, "c2": 0.9}}
 

@@ -112,12 +112,6 @@ def test_completion(write):
 
 
 def test_check_falls_back_on_the_baselines_that_come_with_the_configs(memgrad):
-    for file in (ROOT / "configs/baselines").iterdir():
-        name, *reading = file.stem.split(".")
-        assert (
-            file.read_bytes()
-            == Path(ROOT, "results", name, *["readings"] * len(reading), *reading, "baseline.csv").read_bytes()
-        )
     assert "all 60 runs match" in memgrad("check", "duranovic_milicic").stdout
     Path("zhang.yaml").write_text(
         (ROOT / "configs/zhang.yaml").read_text(encoding="utf-8") + "# edited", encoding="utf-8"

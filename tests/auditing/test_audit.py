@@ -69,7 +69,9 @@ def test_each_verdict_with_its_evidence(config, memgrad):
         ("A", "not-reproduced")
     ]
     assert Path("results/c/readings/short/runs.csv").exists()
-    assert memgrad("run", config).stderr.splitlines()[-1].startswith("1 of 7 printed cells is exact, and 2 more are near.")
+    assert (
+        memgrad("run", config).stderr.splitlines()[-1].startswith("1 of 7 printed cells is exact, and 2 more are near.")
+    )
 
 
 def test_a_table_named_on_the_command_line_and_a_faulty_one_that_does_not_block_run(config, memgrad, write):

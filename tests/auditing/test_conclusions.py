@@ -5,14 +5,14 @@ from dataclasses import replace
 import pytest
 
 import independent
-from commands import ROOT, rows
+from commands import rows
 from memgrad_bench import load_problem
 from memgrad_bench.auditing.agreement import is_exact
 from memgrad_bench.auditing.audit import column_of
 from memgrad_bench.auditing.conclusions import conclude
 from memgrad_bench.auditing.ensemble import ensemble_of
 from memgrad_bench.auditing.published import PrintedCell, printed_cells
-from memgrad_bench.config.load import Config
+from memgrad_bench.config.load import Config, bundled_baseline
 from memgrad_bench.results.sheets import BASELINE_FIELDS, read_runs
 from memgrad_bench.running.run import counted
 from memgrad_bench.running.runner import Runner
@@ -46,7 +46,7 @@ def test_what_is_listed_as_open_is_varied_too(write):
     solver = "{restart: n, line_search: {rule: armijo, first: 1, c1: 0.1}}"
     more = "open: {stop: {gtol: [1e-3, 1e-5]}, columns: [{labels: [A], options: {line_search: {first: [2, 3]}}}]}"
     found = ensemble(write, solver, more)
-    searches = [each.solvers["A"]["line_search"] for each in found.variants]
+    searches = [each.solvers["A"].line_search.options for each in found.variants]
     assert [{each[key] for each in searches} for key in ("first", "shrink", "c1")] == [{2, 3}, {0.25, 0.5, 0.8}, {0.1}]
     assert {each.stop.gtol for each in found.variants} == {1e-3, 1e-5}
 
@@ -107,9 +107,7 @@ def test_the_controls_are_exact_and_reproduced(memgrad, name, cells):
 def test_raydans_exact_cells(reading, gbb, pr):
     """From the baselines, which `make check` holds against fresh runs."""
     config = Config("raydan")
-    baseline = read_runs(
-        ROOT / "results/raydan" / ("readings/fit" if reading else "") / "baseline.csv", BASELINE_FIELDS
-    )
+    baseline = read_runs(bundled_baseline(config, reading), BASELINE_FIELDS)
     runs = counted(baseline, config.experiment(reading).countings)
     exact = [cell.solver for cell in printed_cells(config) if is_exact(cell.counts, runs[cell.key])]
     assert (exact.count("GBB"), exact.count("PR+")) == (gbb, pr)

@@ -79,7 +79,9 @@ def test_the_ensemble_varies_an_inferred_option_even_if_the_config_writes_it_too
     inferred = {"solvers": {"DY": {"line_search": {"c2": 0.3}}}}
     config = Config(Config("liu_zheng").data | {"inferred": inferred}, ROOT / "configs/published/liu_zheng.csv")
     ensemble = ensemble_of(config, printed_cells(config), 0)
-    values = {label: {each.solvers[label]["line_search"]["c2"] for each in ensemble.variants} for label in ("DY", "LS")}
+    values = {
+        label: {each.solvers[label].line_search.options["c2"] for each in ensemble.variants} for label in ("DY", "LS")
+    }
     assert values == {"DY": {0.1, 0.4, 0.9}, "LS": {0.1}}
 
 

@@ -32,7 +32,7 @@ def test_solve_takes_nested_options(memgrad):
         ("line-searches", "tau: 1.5"),
         ("problems", "Source: Hock and Schittkowski"),
         ("sets", "35 problems"),
-        ("configs", "Readings: wolfe"),
+        ("configs", "Readings: more-thuente, wolfe"),
     ],
 )
 def test_list(memgrad, kind, expected):

@@ -73,5 +73,5 @@ def test_a_reading_replaces_a_formula_with_its_parameters(write):
       changed: {solvers: {A: {direction: {b: prp+}}}}
     """
     readings = Config(write("c.yaml", text)).readings
-    assert readings["other"].solvers["A"]["direction"] == {"formula": "-g"}
-    assert readings["changed"].solvers["A"]["direction"] == {"formula": "-g + b * d_prev", "b": "prp+"}
+    assert readings["other"].solvers["A"].direction.as_data() == {"formula": "-g"}
+    assert readings["changed"].solvers["A"].direction.as_data() == {"formula": "-g + b * d_prev", "b": "prp+"}

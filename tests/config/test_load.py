@@ -141,8 +141,8 @@ def test_limits(load, text, message):
 def test_lists_make_labelled_columns(load):
     solvers = load(BEALE + "solvers: {CG: {beta: [fr, prp], line_search: {c2: [0.1, 0.4]}}, S: zhang}").default.solvers
     assert list(solvers) == ["CG beta=fr c2=0.1", "CG beta=fr c2=0.4", "CG beta=prp c2=0.1", "CG beta=prp c2=0.4", "S"]
-    assert solvers["CG beta=prp c2=0.4"]["beta"] == {"name": "prp"}
-    assert solvers["CG beta=prp c2=0.4"]["line_search"]["c2"] == 0.4
+    assert solvers["CG beta=prp c2=0.4"].as_data()["beta"] == {"name": "prp"}
+    assert solvers["CG beta=prp c2=0.4"].line_search.options["c2"] == 0.4
 
 
 def test_starts_and_scales_make_rows(load):
@@ -161,13 +161,13 @@ def test_starts_and_scales_make_rows(load):
 
 def test_sets(load):
     cases = load(ONE + "problems: [{set: mgh}, {set: large, n: [100, 200]}]").default.cases
-    assert cases[11].spec == {"name": "box3d", "options": {"m": 10}}
+    assert cases[11].spec.as_data() == {"name": "box3d", "options": {"m": 10}}
     assert [case.n for case in cases[35:]] == [100, 200] * 37
 
 
 def test_problem_options_reach_the_problems_that_take_them(load):
     text = ONE + "problems: [beale, hs2, {name: hs26, penalty: 1}]\nproblem_options: {penalty: 5}"
-    assert [case.spec["options"].get("penalty") for case in load(text).default.cases] == [None, 5, 1]
+    assert [case.spec.function.options.get("penalty") for case in load(text).default.cases] == [None, 5, 1]
 
 
 def test_a_reading_merges_deeply_replaces_a_changed_rule_and_removes_by_null(load):
@@ -191,10 +191,10 @@ def test_a_reading_merges_deeply_replaces_a_changed_rule_and_removes_by_null(loa
               E: null
         """)
     other = config.experiment("Other")
-    a, b, c, d = other.solvers.values()
+    a, b, c, d = other.as_data()["solvers"].values()
     assert (other.stop.gtol, other.stop.ftol, config.default.stop.ftol) == (1e-3, None, 1e-4)
     assert (a["line_search"]["c1"], a["line_search"]["shrink"]) == (0.2, 0.7)
     assert (b["line_search"]["rule"], b["line_search"]["c1"], b["beta"]) == ("wolfe", 1e-4, {"name": "fr"})
     assert "beta" not in c
     assert (d["beta"], d["line_search"]["rule"], d["line_search"]["c1"]) == ({"formula": "g @ y"}, "armijo", 0.2)
-    assert config.default.solvers["A"]["line_search"]["c1"] == 0.3
+    assert config.default.solvers["A"].line_search.options["c1"] == 0.3

@@ -1,7 +1,7 @@
 """Steepest descent and the conjugate gradient methods."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -11,7 +11,7 @@ from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Count, Given
 from memgrad_bench.core.past import BeforeStart
 from memgrad_bench.solvers.methods.betas import Step, prp
-from memgrad_bench.solvers.registries import method
+from memgrad_bench.solvers.registries import GRADIENT_METHOD, method
 from memgrad_bench.solvers.searches.ray import LineSearch
 
 Beta = Callable[[Step], float]
@@ -22,7 +22,15 @@ Restart = Annotated[
 ]
 
 
-@method("steepest-descent", offers_next=True)
+def _descends(options: Mapping[str, Any]) -> bool:
+    return not options["accelerate"]  # Andrei's step is taken whatever f is there
+
+
+_FACTS: dict[str, Any] = GRADIENT_METHOD | {"offers_next": True, "descends": _descends}
+_CUSTOMARY = {"restart": ["uphill", "powell", "uphill", "n"]}
+
+
+@method("steepest-descent", slow=True, **_FACTS)
 def steepest_descent(
     objective: Objective, point: Point, *, line_search: LineSearch, accelerate: bool = False
 ) -> Iterator[Point]:
@@ -34,7 +42,7 @@ def steepest_descent(
         yield point
 
 
-@method("cg", offers_next=True)
+@method("cg", customary=_CUSTOMARY, **_FACTS)
 def cg(
     objective: Objective,
     point: Point,
@@ -63,7 +71,7 @@ def cg(
     return _conjugate(objective, point, direction or two_terms, line_search, restart, accelerate)
 
 
-@method("three-term-prp", offers_next=True)
+@method("three-term-prp", customary=_CUSTOMARY, **_FACTS)
 def three_term_prp(
     objective: Objective,
     point: Point,

@@ -19,7 +19,7 @@ from memgrad_bench.solvers.searches.wolfe import ordered
 
 _UNLIMITED = 2**31 - 1
 _KEPT_TRIALS = 10
-_SCIPY = {"needs": Needs("scipy.optimize", "peers"), "probes": True}
+_SCIPY = {"needs": Needs("scipy.optimize", "peers")}
 
 
 class _Peer:
@@ -116,7 +116,7 @@ def _check_memory(options: dict[str, Any]) -> None:
         raise InputError("must be 0, or at least 3", "memory")
 
 
-@method("cg-descent", check=_check_memory, needs=Needs("pycgdescent", "peers"), probes=True)
+@method("cg-descent", check=_check_memory, needs=Needs("pycgdescent", "peers"))
 def cg_descent(objective: Objective, point: Point, *, memory: Annotated[int, Ge(0), Le(1000)] = 11) -> Iterable[Point]:
     """Hager and Zhang's CG_DESCENT, through pycgdescent.
 

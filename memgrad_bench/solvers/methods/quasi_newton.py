@@ -8,7 +8,7 @@ from memgrad_bench.arithmetic.vectors import Vector, dot, max_abs, update
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Memory
 from memgrad_bench.core.result import Halt, Status
-from memgrad_bench.solvers.registries import method
+from memgrad_bench.solvers.registries import GRADIENT_METHOD, method
 from memgrad_bench.solvers.searches.ray import LineSearch
 
 _Pair = tuple[Vector, Vector, float]  # s, y and s'y
@@ -29,7 +29,7 @@ def _two_loops(g: Vector, pairs: Sequence[_Pair], gamma: float) -> tuple[Vector,
     return d, product
 
 
-@method("lbfgs", line_search={"rule": "strong-wolfe", "first": 1.0, "c2": 0.9})
+@method("lbfgs", line_search={"rule": "strong-wolfe", "first": 1.0, "c2": 0.9}, **GRADIENT_METHOD)
 def lbfgs(objective: Objective, point: Point, *, memory: Memory = 5, line_search: LineSearch) -> Iterator[Point]:
     """Liu and Nocedal (1989): d = -H g, where H is (s'y / y'y) I updated by the last `memory` pairs (s, y).
 
@@ -54,7 +54,9 @@ def lbfgs(objective: Objective, point: Point, *, memory: Memory = 5, line_search
             gamma = 1 / point.gnorm
 
 
-@method("recommended", line_search={"rule": "relaxed-wolfe", "first": 1.0, "c2": 0.9, "epsilon": 1e-6})
+@method(
+    "recommended", line_search={"rule": "relaxed-wolfe", "first": 1.0, "c2": 0.9, "epsilon": 1e-6}, **GRADIENT_METHOD
+)
 def recommended(
     objective: Objective, point: Point, *, memory: Memory | None = None, line_search: LineSearch
 ) -> Iterator[Point]:
@@ -109,7 +111,7 @@ def _conjugated(s: Vector, y: Vector, sy: float, t: float, last: _Pair | None) -
     return s, y, t * sy
 
 
-@method("barzilai-borwein", line_search={"rule": "nonmonotone", "first": 1.0})
+@method("barzilai-borwein", line_search={"rule": "nonmonotone", "first": 1.0}, **GRADIENT_METHOD)
 def barzilai_borwein(objective: Objective, point: Point, *, line_search: LineSearch) -> Iterator[Point]:
     """Barzilai and Borwein (1988) under a nonmonotone search, as in Raydan (1997): d = -(s's / s'y) g.
 

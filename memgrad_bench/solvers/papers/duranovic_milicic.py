@@ -30,7 +30,7 @@ def _check(options: Mapping[str, Any]) -> None:
         )
 
 
-@method("danilin", check=_check, max_n=MAX_DENSE_N, probes=True)
+@method("danilin", check=_check, max_n=MAX_DENSE_N, slow=True, starts_along_gradient=True, descends=True)
 def danilin(
     objective: Objective,
     point: Point,

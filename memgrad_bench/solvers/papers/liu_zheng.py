@@ -18,7 +18,7 @@ def vls(step: Step) -> float:
     return -dot(step.g, step.g - t * step.g_prev) / dot(step.d_prev, step.g_prev)
 
 
-@line_search("grippo-lucidi", needs_next=True)
+@line_search("grippo-lucidi", needs_next=True, descends=True, fixes_every_trial=True)
 def grippo_lucidi(
     ray: Ray,
     *,

@@ -12,7 +12,7 @@ from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Memory, NonNegative, Positive
 from memgrad_bench.solvers.papers.shi_shen_subproblem import Rows, solve_subproblem
-from memgrad_bench.solvers.registries import method
+from memgrad_bench.solvers.registries import GRADIENT_METHOD, method
 from memgrad_bench.solvers.searches.ray import LineSearch
 
 
@@ -21,7 +21,13 @@ def _check(options: dict[str, Any]) -> None:
         raise InputError(f"s = {options['s']:g} must be above memory - 1 = {options['memory'] - 1}", "s")
 
 
-@method("shi-shen", check=_check, line_search={"rule": "armijo", "first": 1.0, "shrink": 0.87, "c1": 0.38})
+@method(
+    "shi-shen",
+    check=_check,
+    line_search={"rule": "armijo", "first": 1.0, "shrink": 0.87, "c1": 0.38},
+    slow=True,
+    **GRADIENT_METHOD,
+)
 def shi_shen(
     objective: Objective,
     point: Point,

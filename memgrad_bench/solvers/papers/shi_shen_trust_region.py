@@ -13,10 +13,12 @@ from memgrad_bench.arithmetic.vectors import Matrix, Vector, axpy, dot, matvec, 
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Memory, Positive
-from memgrad_bench.solvers.registries import MAX_DENSE_N, method
+from memgrad_bench.solvers.registries import GRADIENT_METHOD, MAX_DENSE_N, method
 from memgrad_bench.solvers.searches.trials import Trials
 
 Eta = Annotated[float, Ge(0), Le(0.25)]
+
+_FACTS = GRADIENT_METHOD | {"fixes_every_trial": False}  # the paper leaves the matrix and the subproblem open
 
 
 def _check(options: Mapping[str, Any]) -> None:
@@ -24,7 +26,7 @@ def _check(options: Mapping[str, Any]) -> None:
         raise InputError(f"radius = {options['radius']:g} is above max_radius = {options['max_radius']:g}", "radius")
 
 
-@method("trust-region", check=_check, max_n=MAX_DENSE_N)
+@method("trust-region", check=_check, max_n=MAX_DENSE_N, **_FACTS)
 def trust_region(
     objective: Objective, point: Point, *, radius: Positive = 1.0, max_radius: Positive = 1e10, eta: Eta = 0.1
 ) -> Iterator[Point]:
@@ -50,7 +52,7 @@ def trust_region(
                 b = b + np.outer(y, y) / sy - np.outer(bs, bs) / sbs
 
 
-@method("subspace-trust-region", check=_check)
+@method("subspace-trust-region", check=_check, **_FACTS)
 def subspace_trust_region(
     objective: Objective,
     point: Point,

@@ -9,7 +9,7 @@ from memgrad_bench.arithmetic.vectors import axmy, dot, norm
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Fraction, Memory, Positive
-from memgrad_bench.solvers.registries import method
+from memgrad_bench.solvers.registries import GRADIENT_METHOD, method
 from memgrad_bench.solvers.searches.ray import Ray
 
 
@@ -20,7 +20,7 @@ def _check(options: Mapping[str, Any]) -> None:
         raise InputError("sigma1 must not be above sigma2", "sigma1")
 
 
-@method("yu-zang-liu", check=_check)
+@method("yu-zang-liu", check=_check, slow=True, **GRADIENT_METHOD)
 def yu_zang_liu(
     objective: Objective,
     point: Point,

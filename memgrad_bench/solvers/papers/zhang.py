@@ -10,11 +10,11 @@ from memgrad_bench.arithmetic.vectors import axpy, dot, norm
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Fraction, Positive
 from memgrad_bench.core.result import Halt, Status
-from memgrad_bench.solvers.registries import method
+from memgrad_bench.solvers.registries import GRADIENT_METHOD, method
 from memgrad_bench.solvers.searches.trials import Trials
 
 
-@method("zhang")
+@method("zhang", slow=True, **GRADIENT_METHOD)
 def zhang(
     objective: Objective,
     point: Point,

@@ -4,10 +4,11 @@ from collections import deque
 
 from memgrad_bench.core.options import Count, Fraction
 from memgrad_bench.solvers.registries import line_search
+from memgrad_bench.solvers.searches.customary import BACKTRACKING, FIRST_TRIAL
 from memgrad_bench.solvers.searches.ray import First, Ray
 
 
-@line_search("armijo")
+@line_search("armijo", descends=True, fixes_every_trial=True, customary=BACKTRACKING)
 def armijo(ray: Ray, *, first: First = "model", shrink: Fraction = 0.5, c1: Fraction = 1e-4) -> float:
     """Armijo (1966): the longest of first, first shrink, ... with f0 - phi(alpha) >= -c1 alpha slope0."""
     for alpha in ray.backtrack(ray.first(first), shrink):
@@ -16,7 +17,7 @@ def armijo(ray: Ray, *, first: First = "model", shrink: Fraction = 0.5, c1: Frac
     raise ray.failure("Armijo's condition of sufficient decrease")
 
 
-@line_search("nonmonotone")
+@line_search("nonmonotone", descends=True, customary=FIRST_TRIAL)
 def nonmonotone(ray: Ray, *, first: First = "model", memory: Count = 10, c1: Fraction = 1e-4) -> float:
     """Grippo, Lampariello and Lucidi (1986): phi(alpha) <= the largest of the last `memory` f + c1 alpha slope0.
 

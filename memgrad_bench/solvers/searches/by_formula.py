@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from memgrad_bench.core.messages import notes
 from memgrad_bench.core.options import Fraction, Given
 from memgrad_bench.solvers.registries import line_search
+from memgrad_bench.solvers.searches.customary import FIRST_TRIAL
 from memgrad_bench.solvers.searches.procedures import GOOD, LONG, SHORT, backtrack, bisection
 from memgrad_bench.solvers.searches.ray import First, Ray
 
@@ -19,7 +20,11 @@ def _check(options: Mapping[str, Any]) -> None:
         notes.warning("shrink has no effect beside curvature: the search then doubles and bisects")
 
 
-@line_search("formula", check=_check)
+def _only_backtracks(options: Mapping[str, Any]) -> bool:
+    return options["curvature"] is None
+
+
+@line_search("formula", check=_check, fixes_every_trial=_only_backtracks, customary=FIRST_TRIAL)
 def by_formula(
     ray: Ray,
     *,

@@ -40,7 +40,7 @@ def _check(options: Mapping[str, Any]) -> None:
             raise InputError("adjusts the search's own first trial, which `first` replaces", name)
 
 
-@line_search("hager-zhang", check=_check, probes=True)
+@line_search("hager-zhang", check=_check, descends=True)
 def hager_zhang(
     ray: Ray,
     *,

@@ -13,6 +13,7 @@ from memgrad_bench.core.messages import notes
 from memgrad_bench.core.options import Fraction, NonNegative, Positive
 from memgrad_bench.solvers.registries import line_search
 from memgrad_bench.solvers.searches.bracket import Bracket, bracket_and_section
+from memgrad_bench.solvers.searches.customary import BACKTRACKING, FIRST_TRIAL, WOLFE
 from memgrad_bench.solvers.searches.gilbert_nocedal import cg_plus_search
 from memgrad_bench.solvers.searches.more_thuente import MAX_TRIALS, bracket_search
 from memgrad_bench.solvers.searches.procedures import GOOD, LONG, SHORT, backtrack, bisection, zoom
@@ -38,7 +39,7 @@ def _check(options: Mapping[str, Any]) -> None:
         notes.warning(f"shrink has no effect under procedure: {options['procedure']}; it belongs to backtrack")
 
 
-@line_search("strong-wolfe", check=_check, procedures={"bracket": Bracket})
+@line_search("strong-wolfe", check=_check, procedures={"bracket": Bracket}, descends=True, customary=WOLFE)
 def strong_wolfe(
     ray: Ray,
     *,
@@ -59,7 +60,7 @@ def strong_wolfe(
     return _Wolfe(ray, "strong Wolfe", c1, c2, -c2 * ray.slope0, slopes).step(first, procedure, shrink, **bracket)
 
 
-@line_search("wolfe", check=_check, procedures={"bracket": Bracket})
+@line_search("wolfe", check=_check, procedures={"bracket": Bracket}, descends=True, customary=WOLFE)
 def wolfe(
     ray: Ray,
     *,
@@ -75,7 +76,7 @@ def wolfe(
     return _Wolfe(ray, "Wolfe", c1, c2, math.inf, slopes).step(first, procedure, shrink, **bracket)
 
 
-@line_search("relaxed-wolfe", check=at_most)
+@line_search("relaxed-wolfe", check=at_most, descends=True)
 def relaxed_wolfe(
     ray: Ray, *, first: First = "parabola", c1: Fraction = 1e-4, c2: Fraction = 0.1, epsilon: NonNegative = 1e-10
 ) -> float:
@@ -88,7 +89,12 @@ def relaxed_wolfe(
     return _Wolfe(ray, "relaxed Wolfe", c1, c2, -c2 * ray.slope0, slack=slack).step(first, "more-thuente")
 
 
-@line_search("zhang-hager", check=lambda options: None if options["c2"] is None else at_most(options))
+def _check_zhang_hager(options: Mapping[str, Any]) -> None:
+    if options["c2"] is not None:
+        at_most(options)
+
+
+@line_search("zhang-hager", check=_check_zhang_hager, descends=True, customary=BACKTRACKING)
 def zhang_hager(
     ray: Ray,
     *,
@@ -174,7 +180,7 @@ class _Wolfe:
         return GOOD if self.admits(slope := self.ray.slope(alpha)) else SHORT if -math.inf < slope < 0 else LONG
 
 
-@line_search("exact")
+@line_search("exact", descends=True, customary=FIRST_TRIAL)
 def exact(ray: Ray, *, first: First = 1.0, tolerance: Fraction = 1e-10) -> float:
     """A minimiser of phi: |phi'(alpha)| <= tolerance |slope0|, or as near as rounding allows.
 
@@ -183,7 +189,7 @@ def exact(ray: Ray, *, first: First = 1.0, tolerance: Fraction = 1e-10) -> float
     return _minimise(ray, ray.first(first), tolerance, math.inf)
 
 
-@line_search("limited")
+@line_search("limited", descends=True)
 def limited(ray: Ray, *, limit: Positive = 1.0, tolerance: Fraction = 1e-10, first: First | None = None) -> float:
     """A local minimiser of phi on [0, limit]: rule (b) of Shi and Shen. The first trial is `first`, or the limit."""
     return _minimise(ray, limit if first is None else min(ray.first(first), limit), tolerance, limit)
@@ -199,7 +205,7 @@ def _minimise(ray: Ray, alpha: float, tolerance: float, limit: float) -> float:
     raise ray.failure("the condition that f decreases")
 
 
-@line_search("goldstein", check=ordered)
+@line_search("goldstein", check=ordered, descends=True, customary=FIRST_TRIAL)
 def goldstein(ray: Ray, *, first: First = "scaled", c1: Fraction = 0.25, c2: Fraction = 0.75) -> float:
     """Goldstein (1965), as rule (d) of Shi and Shen: c1 <= (phi(alpha) - f0) / (alpha slope0) <= c2."""
     alpha, short, long = ray.first(first), 0.0, math.inf

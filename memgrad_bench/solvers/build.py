@@ -1,0 +1,45 @@
+"""Building the method that a spec describes."""
+
+from collections.abc import Iterable
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from memgrad_bench.core.objective import Objective, Point
+from memgrad_bench.core.registry import Lookup
+from memgrad_bench.solvers.driver import Method
+from memgrad_bench.solvers.formulas import Builder
+from memgrad_bench.solvers.registries import beta, line_search, method
+from memgrad_bench.solvers.resolve import search_texts
+from memgrad_bench.solvers.searches.ray import LineSearch
+from memgrad_bench.solvers.spec import BetaSpec, FormulaSpec, SearchSpec, SolverSpec
+
+
+def build_solver(spec: SolverSpec, lookup: Lookup) -> Method:
+    """The method, for one run."""
+    _, entry = lookup(method, spec.method)
+    if entry.facts.needs:
+        import_module(entry.facts.needs.module)  # now, so that it is not timed
+    builder = Builder()
+    options = {name: _built(name, value, builder, lookup) for name, value in spec.options.items()}
+
+    def run(objective: Objective, point: Point) -> Iterable[Point]:
+        builder.prepare(objective)
+        iterates: Iterable[Point] = entry.function(objective, point, **options)
+        return iterates
+
+    return run
+
+
+def _built(option: str, value: Any, builder: Builder, lookup: Lookup) -> Any:
+    """What the method gets for one of its options."""
+    if isinstance(value, FormulaSpec):
+        return builder.formula(option, value)
+    if isinstance(value, BetaSpec):
+        _, entry = lookup(beta, value.name)
+        return partial(entry.function, **value.options)
+    if isinstance(value, SearchSpec):
+        _, entry = lookup(line_search, value.rule)
+        formulas = builder.search(search_texts(entry, value.options), value.parameters)
+        return LineSearch(partial(entry.function, **{**value.options, **formulas}))
+    return value

@@ -1,0 +1,65 @@
+"""What is sure of a whole solver, from what its method and its line search declare.
+
+Nothing is sure of a user's code or of a peer, nor of anything that declares nothing.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from memgrad_bench.core.registry import Facts, Property, Registry
+from memgrad_bench.solvers.formulas import parse_formula
+from memgrad_bench.solvers.registries import line_search, method
+from memgrad_bench.solvers.spec import SolverSpec
+
+
+def is_ours(solver: SolverSpec) -> bool:
+    """Whether the method is built in, and is not a peer."""
+    entry = method.built_in().get(solver.method)
+    return entry is not None and not entry.facts.needs
+
+
+def method_facts(solver: SolverSpec) -> Facts:
+    return _facts(method, solver.method)
+
+
+def search_facts(solver: SolverSpec) -> Facts:
+    if solver.line_search is None:
+        return Facts()
+    return _facts(line_search, solver.line_search.rule)
+
+
+def descends(solver: SolverSpec) -> bool:
+    """Whether f never rises above f(x0), apart from an allowance for rounding."""
+    search = solver.line_search
+    search_descends = search is None or _holds(search_facts(solver).descends, search.options)
+    return search_descends and _holds(method_facts(solver).descends, solver.options)
+
+
+def starts_along_gradient(solver: SolverSpec) -> bool:
+    """Whether the first step goes along -g(x0)."""
+    return _holds(method_facts(solver).starts_along_gradient, solver.options)
+
+
+def stays_in_krylov_space(solver: SolverSpec) -> bool:
+    """Whether every step is a combination of the gradients at the iterates so far."""
+    if solver.direction and parse_formula("direction", solver.direction).names & {"x", "x_prev"}:
+        return False
+    if solver.line_search and solver.line_search.rule not in line_search.built_in():
+        return False
+    return _holds(method_facts(solver).stays_in_krylov_space, solver.options)
+
+
+def fixes_every_trial(solver: SolverSpec) -> bool:
+    """Whether any two correct programs of this solver try the same points, apart from rounding."""
+    search = solver.line_search
+    search_fixes = search is None or _holds(search_facts(solver).fixes_every_trial, search.options)
+    return search_fixes and _holds(method_facts(solver).fixes_every_trial, solver.options)
+
+
+def _facts(registry: Registry, name: Any) -> Facts:
+    entry = registry.built_in().get(name)
+    return entry.facts if entry else Facts()
+
+
+def _holds(declared: Property, options: Mapping[str, Any]) -> bool:
+    return declared(options) if callable(declared) else declared

@@ -1,0 +1,225 @@
+"""Checking a solver as a config gives it, and filling in its defaults."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.extras import require
+from memgrad_bench.core.messages import brief, notes
+from memgrad_bench.core.options import Option, options_of, take_keys, validate, words_of
+from memgrad_bench.core.registry import Entry, Lookup, Registry
+from memgrad_bench.core.spelling import canonical, is_close
+from memgrad_bench.formula.parser import parameters_of, split_formula
+from memgrad_bench.solvers.formulas import TESTS, resolve_formula, search_formulas
+from memgrad_bench.solvers.methods import betas, conjugate, peers, quasi_newton  # noqa: F401  (each registers names)
+from memgrad_bench.solvers.papers import (  # noqa: F401
+    duranovic_milicic,
+    liu_zheng,
+    shi_shen,
+    shi_shen_trust_region,
+    yu_zang_liu,
+    zhang,
+)
+from memgrad_bench.solvers.registries import beta, line_search, method
+from memgrad_bench.solvers.searches import backtracking, by_formula, hager_zhang, wolfe  # noqa: F401
+from memgrad_bench.solvers.spec import BetaSpec, FormulaSpec, SearchSpec, SolverSpec
+
+DEFAULT_METHOD = "cg"
+DEFAULT_SEARCH = {"rule": "strong-wolfe"}
+
+Options = dict[str, Any]  # as the config gives them
+
+
+def method_options(entry: Entry) -> dict[str, Option]:
+    """A method's options, where `beta` and `line_search` take a name or a mapping in place of a function."""
+    options = dict(entry.options)
+    if _takes(entry, "beta"):
+        options["beta"] = Option(Any, entry.facts.beta)
+    if _takes(entry, "line_search"):
+        options["line_search"] = Option(Any, entry.facts.line_search or DEFAULT_SEARCH)
+    return options
+
+
+def _takes(entry: Entry, name: str) -> bool:
+    """Whether the method takes a beta or a line search. A user's method may have a plain number called beta."""
+    option = entry.options.get(name)
+    if option is None:
+        return False
+    is_number = isinstance(option.default, int | float) or option.annotation is float
+    return not is_number
+
+
+def option_names(given: object, lookup: Lookup) -> list[str]:
+    """The names of the options that the solver's method takes, in canonical spelling."""
+    _, entry, _ = _split(given, "method", DEFAULT_METHOD, method, lookup)
+    return [canonical(name) for name in entry.options]
+
+
+def resolve_solver(given: object, lookup: Lookup) -> SolverSpec:
+    """The spec of a solver, given as the name of a method or as a mapping of `method` and its options."""
+    name, entry, written = _split(given, "method", DEFAULT_METHOD, method, lookup)
+    restart = written.get("restart")
+    if entry.built_in and isinstance(restart, str) and re.search("[<>=]", restart):
+        raise InputError(f'write a condition as {{when: "{restart}"}}', "restart")
+    options = entry.resolve(written, method_options(entry))
+    if entry.facts.needs:
+        with inside("method"):
+            require(*entry.facts.needs, entry.name)
+
+    # Only our own methods take these as formulas. A user's method may mean anything by the same names.
+    has_direction = entry.built_in and options.get("direction") is not None
+    if has_direction:
+        with inside("direction"):
+            options["direction"] = resolve_formula("direction", options["direction"])
+    if entry.built_in and isinstance(options.get("restart"), dict):
+        with inside("restart"):
+            options["restart"] = resolve_formula("restart", options["restart"])
+
+    if has_direction:
+        beside_it, _ = take_keys(written, ["beta"])
+        if beside_it.get("beta") is not None:
+            raise InputError("a direction replaces -g + beta d_prev; give its beta beside its 'formula'", "beta")
+        options["beta"] = None
+    elif _takes(entry, "beta"):
+        with inside("beta"):
+            options["beta"] = _resolve_beta(options["beta"], lookup)
+    if _takes(entry, "line_search"):
+        with inside("line_search"):
+            options["line_search"] = _resolve_search(options["line_search"], entry, lookup)
+    return SolverSpec(name, options)
+
+
+def stored_solver(data: Mapping[str, Any], lookup: Lookup) -> SolverSpec:
+    """The inverse of `SolverSpec.as_data`. It checks nothing, since a user's defaults need not be valid input."""
+
+    def formula(stored: Mapping[str, Any], key: str) -> FormulaSpec:
+        parameters = dict(stored)
+        return FormulaSpec(key, parameters.pop(key), parameters)
+
+    options = dict(data)
+    name = options.pop("method")
+    _, entry = lookup(method, name)
+    if entry.built_in and options.get("direction") is not None:
+        options["direction"] = formula(options["direction"], "formula")
+    if entry.built_in and isinstance(options.get("restart"), dict):
+        options["restart"] = formula(options["restart"], "when")
+    if _takes(entry, "beta") and options["beta"]:
+        stored = dict(options["beta"])
+        options["beta"] = formula(stored, "formula") if "formula" in stored else BetaSpec(stored.pop("name"), stored)
+    if _takes(entry, "line_search"):
+        stored = dict(options["line_search"])
+        rule = stored.pop("rule")
+        _, search = lookup(line_search, rule)
+        own = {key: value for key, value in stored.items() if key in search.under(stored).options}
+        parameters = {key: value for key, value in stored.items() if key not in own}
+        options["line_search"] = SearchSpec(rule, own, parameters)
+    return SolverSpec(name, options)
+
+
+def check_size(spec: SolverSpec, n: int, lookup: Lookup) -> None:
+    """Refuse an n that the method's n x n matrices make too large."""
+    _, entry = lookup(method, spec.method)
+    largest = entry.facts.max_n
+    if largest and n > largest:
+        raise InputError(f"{entry.name} holds an n x n matrix, so n may be at most {largest}, not {n}")
+
+
+def _split(given: object, key: str, default: Any, registry: Registry, lookup: Lookup) -> tuple[Any, Entry, Options]:
+    """`given` is a name, or a mapping with a name under `key`. Return that name, its entry, and the other keys."""
+    if not isinstance(given, Mapping):
+        name, entry = lookup(registry, given)
+        return name, entry, {}
+    options = dict(given)
+    spellings = [each for each in options if canonical(str(each)) == key]
+    if spellings:
+        named = options.pop(spellings[0])
+    else:
+        for each in options:  # a misspelt key is a likelier cause than a missing one
+            if is_close(str(each), key):
+                raise InputError(f"unknown key {brief(each)}; did you mean '{key}'?", each)
+        if default is None:
+            raise InputError(f"'{key}' is missing")
+        named = default
+    with inside(key):
+        name, entry = lookup(registry, named)
+    return name, entry, options
+
+
+def _resolve_beta(given: object, lookup: Lookup) -> BetaSpec | FormulaSpec:
+    if isinstance(given, Mapping) and any(is_close(str(key), "formula") for key in given):
+        return resolve_formula("beta", given)
+    if isinstance(given, str) and ":" not in given and re.search("[@(*]", given):
+        raise InputError(f'write a formula as {{formula: "{given}"}}')
+    name, entry, options = _split(given, "name", None, beta, lookup)
+    return BetaSpec(name, entry.resolve(options))
+
+
+def _resolve_search(given: object, its_method: Entry, lookup: Lookup) -> SearchSpec:
+    methods_own = dict(method_options(its_method)["line_search"].default)
+    name, entry, options = _split(given, "rule", methods_own.pop("rule"), line_search, lookup)
+    names_no_rule = isinstance(given, Mapping) and len(options) == len(given)
+    if names_no_rule:  # then the options adjust the method's own search
+        own, rest = take_keys(options, entry.options)
+        options = methods_own | own | rest
+    if entry.facts.needs_next and its_method.built_in and not its_method.facts.offers_next:
+        able = ", ".join(each.name for each in method.built_in().values() if each.facts.offers_next)
+        raise InputError(f"{name} tests the next conjugate direction, so it works with {able}, not {its_method.name}")
+
+    entry = entry.under(options)
+    own, rest = take_keys(options, entry.options)
+    texts = search_texts(entry, own)
+    _refuse_options_of_other_procedures(entry, own, rest, formulas=str([texts, *rest.values()]))
+    if not texts:
+        return SearchSpec(name, entry.resolve(options), {})
+
+    parameters = parameters_of(rest)
+    if "first" in texts:
+        with inside("first"):
+            texts["first"], parameters_of_first = split_formula(texts["first"])
+        for key in parameters_of_first:
+            if key in rest or key in ("rule", *entry.options):
+                raise InputError("is a key of the search too; give this parameter another name", "first", key)
+        parameters |= parameters_of_first
+        own["first"] = 1.0  # a valid number stands in for the formula while the other options are checked
+    resolved = entry.resolve(own)
+    decrease = search_formulas(texts, parameters, entry.options).get("decrease")
+    if decrease and not decrease.names & {"f_new", "g_new", "x_new"}:
+        notes.warning(f"decrease: '{texts['decrease']}' does not look at the trial point, whose value is f_new")
+    return SearchSpec(name, resolved | texts, parameters)
+
+
+def _refuse_options_of_other_procedures(entry: Entry, own: Options, rest: Options, formulas: str) -> None:
+    """Name the procedure that a key belongs to, unless one of the `formulas` uses that key as a parameter."""
+    for procedure, holder in entry.facts.procedures.items():
+        misplaced, _ = take_keys(rest, options_of(holder))
+        for name in misplaced:
+            if re.search(rf"\b{name}\b", formulas, re.IGNORECASE):
+                continue
+            if "procedure" in own:
+                with inside("procedure"):  # a misspelt procedure is the likelier fault
+                    validate(entry.options["procedure"].annotation, own["procedure"])
+            raise InputError(f"this option belongs to `procedure: {procedure}`, so set that procedure too", name)
+
+
+def search_texts(entry: Entry, options: Mapping[str, Any]) -> Options:
+    """The options of a search that are formulas."""
+    texts = {}
+    if entry.function is by_formula.by_formula:
+        for key in TESTS:
+            text = options.get(key, entry.options[key].default)
+            if text is not None:
+                texts[key] = text
+    if _first_is_a_formula(entry, options.get("first")):
+        texts["first"] = options["first"]
+    return texts
+
+
+def _first_is_a_formula(entry: Entry, first: object) -> bool:
+    """`first` can be a formula in any search that takes the usual words for it, such as `scaled`."""
+    if "first" not in entry.options:
+        return False
+    words = words_of(entry.options["first"].annotation)
+    if "scaled" not in words:
+        return False
+    return isinstance(first, Mapping) or (isinstance(first, str) and canonical(first) not in words)

@@ -1,0 +1,59 @@
+"""Specs as data, and what is sure of a solver."""
+
+import json
+
+import pytest
+
+from commands import ROOT
+from memgrad_bench.config.load import Config
+from memgrad_bench.config.problem_spec import ProblemSpec
+from memgrad_bench.core.registry import Entry
+from memgrad_bench.solvers import properties
+from memgrad_bench.solvers.registries import line_search, method
+from memgrad_bench.solvers.resolve import stored_solver
+
+PROPERTIES = ("descends", "starts_along_gradient", "stays_in_krylov_space", "fixes_every_trial")
+
+
+@pytest.mark.parametrize(
+    "name", ["liu_zheng", ROOT / "tests/release/format1/every_key.yaml", ROOT / "tests/release/dca2247/formulas.yaml"]
+)
+def test_specs_come_back_from_their_json(name):
+    experiment = Config(name).default
+    stored = json.loads(json.dumps(experiment.as_data()))
+    solvers = {label: stored_solver(each, experiment.code.lookup) for label, each in stored["solvers"].items()}
+    assert solvers == experiment.solvers
+    assert [ProblemSpec.of(each) for each in stored["problems"]] == [case.spec for case in experiment.cases]
+
+
+def sure_of(solver):
+    spec = Config({"solvers": {"A": solver}, "problems": ["beale"]}).default.solvers["A"]
+    return {name for name in PROPERTIES if getattr(properties, name)(spec)}
+
+
+@pytest.mark.parametrize(
+    ("solver", "lacking"),
+    [
+        ({"line_search": "armijo"}, set()),
+        ("zhang", set()),
+        ("cg", {"fixes_every_trial"}),
+        ("trust-region", {"fixes_every_trial"}),
+        ({"line_search": "armijo", "accelerate": True}, {"descends"}),
+        ({"line_search": "formula"}, {"descends"}),
+        ({"line_search": {"rule": "formula", "curvature": "g_new @ d > 0"}}, {"descends", "fixes_every_trial"}),
+        ({"line_search": "armijo", "direction": "-g - 0.1 * x"}, {"stays_in_krylov_space"}),
+        ({"line_search": "armijo", "direction": "-g - 0.1 * x[k-2]"}, {"stays_in_krylov_space"}),
+        ("danilin", {"stays_in_krylov_space", "fixes_every_trial"}),
+        ("scipy-cg", set(PROPERTIES)),
+    ],
+)
+def test_a_property_needs_both_the_method_and_its_search(solver, lacking):
+    assert sure_of(solver) == set(PROPERTIES) - lacking
+
+
+def test_nothing_is_sure_of_a_new_built_in_that_declares_nothing(monkeypatch):
+    monkeypatch.setitem(method.entries, "new", Entry("new", method["zhang"].function, 2))
+    monkeypatch.setitem(line_search.entries, "new", Entry("new", line_search["armijo"].function, 1))
+    assert method["new"].built_in
+    assert sure_of("new") == set()
+    assert sure_of({"line_search": "new"}) == {"starts_along_gradient", "stays_in_krylov_space"}
