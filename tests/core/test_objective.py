@@ -1,5 +1,6 @@
 """Counting, and what a user's f and g may do and return."""
 
+import array
 import functools
 import math
 from decimal import Decimal
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 from memgrad_bench import InputError, Objective, Stop, dot, load_problem, minimize
+from memgrad_bench.core.result import Halt
 
 BEALE = load_problem("beale")
 
@@ -152,3 +154,58 @@ def test_a_bad_stop_is_refused(given):
     for stop in (given, Stop(**given)):
         with pytest.raises(InputError, match=next(iter(given))):
             Stop.of(stop)
+
+
+def test_a_call_that_the_budget_refuses_counts_in_neither_nf_nor_ng():
+    objective = Objective(lambda x: (dot(x, x), 2 * x), True, Stop(max_evaluations=1))
+    objective.at(np.ones(2))
+    with pytest.raises(Halt, match="the limit of 1 function evaluation was reached"):
+        objective.at(np.zeros(2))
+    assert (objective.nf, objective.ng) == (1, 1)
+
+
+def test_the_time_limit_refuses_every_call_but_the_first():
+    objective = Objective(BEALE.fun, BEALE.jac, Stop(max_seconds=5))
+    objective.deadline -= 10
+    objective.start(BEALE.x0)
+    with pytest.raises(Halt, match="the time limit of 5 s was reached"):
+        objective.at(BEALE.x0)
+    assert objective.nf == 1
+
+
+def test_of_two_equally_low_points_the_first_stays_the_best():
+    objective = Objective(lambda x: dot(x, x), None, Stop())
+    first = objective.at(np.ones(1))
+    objective.at(-np.ones(1))
+    assert objective.best is first
+
+
+def test_a_gradient_is_copied_from_a_buffer_that_is_not_an_array():
+    buffer = array.array("d", [1, 2])
+    g = Objective(BEALE.fun, lambda x: buffer, Stop()).gradient(BEALE.x0)
+    buffer[0] = 7
+    assert g.tolist() == [1, 2]
+
+
+def test_the_thresholds_of_divergence_grow_with_the_start():
+    objective = Objective(lambda x: -8.0, None, Stop())
+    objective.start(np.array([2.0, -4.0]))
+    assert (objective.f_limit, objective.x_limit) == (8e50, 4e50)
+
+
+def test_a_budget_that_ends_inside_a_difference_leaves_x_as_it_was():
+    x = np.array([1.0, 2.0])
+    with pytest.raises(Halt):
+        Objective(BEALE.fun, None, Stop(max_evaluations=1)).gradient(x)
+    assert x.tolist() == [1, 2]
+
+
+def test_differences_remember_a_step_that_they_had_to_shorten():
+    width = 1e-7
+    objective = Objective(lambda x: math.cos(x[0] / width), None, Stop())
+    x = np.array([width])
+    slope = pytest.approx(-math.sin(1) / width, rel=0.01)
+    assert objective.at(x).g[0] == slope
+    before = objective.nf
+    assert objective.gradient(x)[0] == slope  # without f(x), the step cannot be judged again
+    assert objective.nf == before + 2

@@ -2,6 +2,8 @@ import csv
 import os
 import subprocess
 import sys
+from collections import namedtuple
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from against_s2mpj import differences
 from commands import rows
 from memgrad_bench import InputError, load_problem, problem
 from memgrad_bench.core import extras
-from memgrad_problems.cutest import building, stored
+from memgrad_problems.cutest import building, files, stored
 from memgrad_problems.cutest import s2mpj as cutest
 from memgrad_problems.cutest.files import folder, instantiate
 from support import assert_backends_agree, assert_gradient_matches_differences
@@ -169,6 +171,55 @@ def test_a_large_structure_is_built_once_and_again_if_its_file_is_damaged(tmp_pa
     assert stored.structure_of("TRIDIA", (1200, 3.0)).weights.max() == 3
     monkeypatch.setattr(stored, "user_cache_path", lambda *_, **__: file / "no folder")
     assert stored.structure_of("TRIDIA", (1200,)).x0.size == 1200
+
+
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(stored, "user_cache_path", lambda *_, **__: tmp_path / "cache")
+    return tmp_path / "cache"
+
+
+def test_a_corrected_problem_is_not_read_from_the_cache_of_the_old_one(empty_cache, tmp_path, monkeypatch):
+    assert stored.structure_of("TRIDIA", (1200,)).weights.max() == 2
+    assert len(list(empty_cache.iterdir())) == 1
+
+    corrected = tmp_path / "src" / "python_problems" / "TRIDIA.py"
+    corrected.parent.mkdir(parents=True)
+    text = files.source("TRIDIA").replace("v_['ALPHA'] = float(2.0)", "v_['ALPHA'] = float(5.0)")
+    corrected.write_text(text, encoding="utf-8")
+    monkeypatch.setattr(files, "folder", lambda: tmp_path)
+
+    def forget_sources():
+        files.source.cache_clear()
+        files._compiled.cache_clear()
+
+    forget_sources()
+    try:
+        assert stored.structure_of("TRIDIA", (1200,)).weights.max() == 5
+    finally:
+        forget_sources()
+
+
+def test_the_cache_is_not_shared_with_another_version_of_memgrad(tmp_path, monkeypatch):
+    paths = [stored._cache_path("TRIDIA", (1200,))]
+    other_code = tmp_path / "building.py"
+    other_code.write_bytes(Path(building.__file__).read_bytes() + b"# changed")
+    monkeypatch.setattr(building, "__file__", str(other_code))
+    paths.append(stored._cache_path("TRIDIA", (1200,)))
+    monkeypatch.setattr(stored, "Structure", namedtuple("Structure", ["x0"]))
+    paths.append(stored._cache_path("TRIDIA", (1200,)))
+    assert len(set(paths)) == 3
+
+
+def test_a_small_structure_is_not_kept(empty_cache):
+    stored.structure_of("TRIDIA", (10,))
+    assert not empty_cache.exists()
+
+
+def test_a_problems_code_does_not_change_the_names_that_it_is_given():
+    names = {"CUTEst_problem": object}
+    files.builder_class("BEALE", names)
+    assert names == {"CUTEst_problem": object}
 
 
 def test_loading_is_silent_light_and_leaves_no_files(tmp_path):

@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from memgrad_bench import InputError, load_problem, norm
+from memgrad_problems._small import constrained, from_floats
 from support import assert_gradient_matches_differences, points_near
 
 REFERENCE = yaml.safe_load(Path(__file__).with_name("hock_schittkowski.yaml").read_text(encoding="utf-8"))
@@ -250,3 +251,9 @@ def test_constraints_agree_with_s2mpj(name, s2mpj):
         if theirs.m:
             expected += squared_violations(theirs.cx(x), theirs.clower, theirs.cupper)
         assert (penalised.fun(x) - free.fun(x)) / weight == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_constraint_that_is_nan_does_not_pass_as_feasible():
+    free = from_floats(lambda x1: x1, lambda x1: [1.0], [0])
+    penalised = constrained(free, 1.0, inequalities=lambda x1: [(math.nan, [0.0])])
+    assert math.isnan(penalised.fun(free.x0))

@@ -299,3 +299,12 @@ def test_a_gradient_takes_up_the_last_f_only_at_the_same_point():
         ours.fun(x)
         x[3] += change  # in place
         np.testing.assert_array_equal([ours.jac(x), ours.jac(x)], [fresh.jac(x)] * 2)
+
+
+def test_a_gradient_at_a_copy_of_x_does_not_read_the_original():
+    p = load_problem("broyden-tridiagonal")
+    expected = p.jac(p.x0)
+    x = p.x0.copy()
+    p.fun(x)
+    x[:] = 7
+    assert p.jac(p.x0).tolist() == expected.tolist()
