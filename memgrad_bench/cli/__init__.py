@@ -14,10 +14,10 @@ def main() -> None:
     \b
     Examples:
       memgrad run liu_zheng                 regenerate a paper's table
-      memgrad audit liu_zheng               hold it against the printed one
+      memgrad audit liu_zheng               compare it with the printed one
       memgrad init mine                     start an experiment of your own
       memgrad solve beale --beta vls --trace
 
-    Exit codes: 0 done (a method that fails to converge is a result); 1 drift, or a run ended in an error;
-    2 bad input.
+    The exit code is 0 when the job is done, even if a method did not converge. It is 1 if a run ended in an error or
+    if counts differ from their baseline, and 2 if the input is wrong.
     """

@@ -1,6 +1,5 @@
 """memgrad audit"""
 
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import click
 from memgrad_bench import api
 from memgrad_bench.cli.common import (
     completing,
+    finish,
     fresh_option,
     note,
     out_option,
@@ -31,15 +31,15 @@ from memgrad_bench.cli.common import (
     type=click.IntRange(0, 1000),
     default=5,
     show_default=True,
-    help="Starts changed in their last digits, for the rounding spread.",
+    help="The number of extra runs from x0 with its last digits changed. They show the effect of rounding.",
 )
 @worker_options
 @fresh_option
 def command(config: str, out: Path | None, reruns: int, published: Path | None, **how: Any) -> None:
-    """Hold the runs against the printed table, and say whether each column is reproduced.
+    """Say whether each column of a printed table is reproduced.
 
-    Runs the config, its readings, and an ensemble that varies what the config leaves open.
-    Writes conclusions.csv, and audit.csv with a verdict for each cell.
+    This runs the config and its readings. It also runs variants that differ in the options that the config does not
+    set. It writes conclusions.csv with a conclusion for each column, and audit.csv with a verdict for each cell.
 
     \b
     Examples:
@@ -51,4 +51,4 @@ def command(config: str, out: Path | None, reruns: int, published: Path | None, 
     report_errors(audited.errors)
     folder = audited.folder
     note(f"\n{work_done(*audited.work)} The audit is in {folder}; `memgrad report {folder}` shows it in colour.")
-    sys.exit(int(bool(audited.errors)))
+    finish(failed=bool(audited.errors))

@@ -1,7 +1,6 @@
 """memgrad check"""
 
 import math
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +9,7 @@ import click
 from memgrad_bench import api
 from memgrad_bench.cli.common import (
     completing,
+    finish,
     out_option,
     progress_bar,
     reading_option,
@@ -30,17 +30,18 @@ if TYPE_CHECKING:
     metavar="SHARE",
     type=click.FloatRange(0, math.inf, max_open=True),
     default=0.0,
-    help="Let a count differ by this share of the baseline's: 0.05 is 5%.  [default: exact]",
+    help="Allow a count to differ from the baseline by this fraction; 0.05 means 5%.  [default: 0]",
 )
-@click.option("--update", is_flag=True, help="Write these runs as the baseline.")
+@click.option("--update", is_flag=True, help="Save the counts of these runs as the new baseline.")
 @worker_options
 def command(
     configs: tuple[str, ...], out: Path | None, reading: str | None, tolerance: float, update: bool, **how: Any
 ) -> None:
-    """Run afresh, and compare statuses and counts with baseline.csv.
+    """Run again, and compare the counts with a saved baseline.
 
-    Each run that changed, is new or is missing is listed as old -> new, and the exit code is then 1.
-    A bundled config with no baseline here is held against the one that comes with it.
+    The baseline is the file baseline.csv in the results folder. If a bundled config has none there, the baseline
+    that comes with memgrad is used. Each run that has changed, is new or is missing is listed as old -> new,
+    and the exit code is then 1.
 
     \b
     Examples:
@@ -48,7 +49,7 @@ def command(
       memgrad check mine.yaml --update
     """
     results = api.check_counts(configs, out, reading, tolerance, update, _show, progress=progress_bar, **how)
-    sys.exit(int(not all(each.passed for each in results)))
+    finish(failed=not all(each.passed for each in results))
 
 
 def _show(checked: "Checked") -> None:

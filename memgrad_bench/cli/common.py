@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NoReturn
 
 import click
 from click.shell_completion import CompletionItem
@@ -13,42 +14,64 @@ from click.shell_completion import CompletionItem
 from memgrad_bench import api
 
 MAX_ERRORS_SHOWN = 10
+MIN_WIDTH = 40
 FORMATS = ("text", "markdown", "latex", "csv")
 
 folder_argument = click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 published_option = click.option(
-    "--published", metavar="FILE", type=Path, help="The printed table, in place of the one that the config names."
+    "--published", metavar="FILE", type=Path, help="Read the printed table from this file, not from the config's."
 )
 out_option = click.option(
     "--out",
     metavar="DIR",
     type=click.Path(path_type=Path),
-    help="The results folder.  [default: results/<config's stem>]",
+    help="The results folder.  [default: results/NAME, for the config NAME.yaml]",
 )
 format_option = click.option(
-    "--format", "style", type=click.Choice(FORMATS, case_sensitive=False), default="text", show_default=True
+    "--format",
+    "style",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    default="text",
+    show_default=True,
+    help="The format of the table.",
 )
-reading_option = click.option("--reading", metavar="NAME", help="Lay this reading of the config over it.")
+reading_option = click.option(
+    "--reading", metavar="NAME", help="Apply this reading, which is a named change in the config."
+)
 backend_option = click.option(
     "--backend",
     type=click.Choice(("numpy", "numba"), case_sensitive=False),
-    help="The same bits either way.  [default: numba where it pays for its start-up]",
+    help="What does the arithmetic. The results are the same.  [default: numba if it is installed and saves time]",
 )
 problem_option = click.option(
-    "--problem", "problems", metavar="GLOB", multiple=True, help="Only these rows, by label or name."
+    "--problem",
+    "problems",
+    metavar="GLOB",
+    multiple=True,
+    help="Take only the problems whose label or name matches; * stands for any text. Can be repeated.",
 )
-solver_option = click.option("--solver", "solvers", metavar="GLOB", multiple=True, help="Only these columns.")
+solver_option = click.option(
+    "--solver",
+    "solvers",
+    metavar="GLOB",
+    multiple=True,
+    help="Take only the solvers whose label matches. Can be repeated.",
+)
 same_minimum_option = click.option(
     "--same-minimum/--no-same-minimum",
     default=None,
-    help="Leave rows with a run that ends clearly too high out of sums and profiles.",
+    help="Leave a problem out of totals and profiles if some run on it ends at a clearly higher f.",
 )
-fresh_option = click.option("--fresh", is_flag=True, help="Reuse no stored run.")
+fresh_option = click.option("--fresh", is_flag=True, help="Run everything again, and do not reuse stored runs.")
 
 
 def worker_options(command: Callable[..., None]) -> Callable[..., None]:
     jobs = click.option(
-        "--jobs", "-j", metavar="N", type=click.IntRange(min=1), help="Worker processes.  [default: all cores]"
+        "--jobs",
+        "-j",
+        metavar="N",
+        type=click.IntRange(min=1),
+        help="The number of worker processes.  [default: one for each core]",
     )
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at tcp://HOST:PORT.")
     return jobs(scheduler(backend_option(command)))
@@ -58,34 +81,55 @@ def note(text: str) -> None:
     click.echo(text, err=True)
 
 
+def finish(failed: bool) -> NoReturn:
+    sys.exit(1 if failed else 0)
+
+
 def terminal_width() -> int | None:
-    return max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else None
+    """The width to fit the output to, or None if the output goes to a file or a pipe."""
+    if not sys.stdout.isatty():
+        return None
+    return max(shutil.get_terminal_size().columns, MIN_WIDTH)
 
 
 def print_table(text: str, footer: Sequence[str], style: str) -> None:
     click.echo(text, nl=False)
-    if style == "csv":  # which has no place for a legend
+    if style == "csv":  # a CSV file has no place for the notes
         note("\n".join(footer))
 
 
 def listed(ctx: click.Context, parameter: click.Parameter, text: str | None) -> list[str] | None:
-    """A flag's value, cut at its commas."""
-    return None if text is None else [each.strip() for each in text.split(",")]
+    """A flag's value, split at its commas."""
+    if text is None:
+        return None
+    return [each.strip() for each in text.split(",")]
 
 
 def completing(kind: str) -> Callable[[click.Context, click.Parameter, str], list[CompletionItem]]:
-    """The built-in names of a kind that `memgrad list` knows; for a config, files too."""
+    """Shell completion from the built-in names of one kind, as in `memgrad list`. For a config, it offers files too."""
 
     def complete(ctx: click.Context, parameter: click.Parameter, start: str) -> list[CompletionItem]:
         names = [name for name in api.names_of(kind) if name.casefold().startswith(start.casefold())]
         if kind == "configs":  # a shell that is told to complete files drops the other items
-            folder, stem = os.path.split(start)
-            for each in sorted(Path(folder).iterdir() if Path(folder).is_dir() else ()):
-                if each.name.startswith(stem) and (each.is_dir() or each.suffix in (".yaml", ".yml")):
-                    names.append(start.removesuffix(stem) + each.name + os.sep * each.is_dir())
+            names += _configs_and_folders(start)
         return [CompletionItem(name) for name in names]
 
     return complete
+
+
+def _configs_and_folders(start: str) -> Iterator[str]:
+    """The paths of YAML files and folders that begin with `start`."""
+    folder, partial_name = os.path.split(start)
+    if not Path(folder).is_dir():
+        return
+    typed_folder = start.removesuffix(partial_name)
+    for path in sorted(Path(folder).iterdir()):
+        if not path.name.startswith(partial_name):
+            continue
+        if path.is_dir():
+            yield typed_folder + path.name + os.sep
+        elif path.suffix in (".yaml", ".yml"):
+            yield typed_folder + path.name
 
 
 def report_errors(errors: Sequence[str]) -> None:
@@ -101,7 +145,7 @@ def work_done(performed: int, reused: int) -> str:
 
 @contextmanager
 def progress_bar(total: int) -> Iterator[Callable[[int, str], object]]:
-    """Shown only if standard error is a terminal."""
+    """Give a function that shows the progress. It shows nothing unless standard error is a terminal."""
     if not sys.stderr.isatty():
         yield lambda done, name: None
         return

@@ -19,9 +19,11 @@ class Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        # For a slip, all are loaded, because Click suggests the nearest of those that it holds.
-        for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:
-            self.add_command(import_module(f"memgrad_bench.cli.{name}{'_' * iskeyword(name)}").command)
+        if cmd_name in COMMANDS:
+            self.add_command(_load(cmd_name))
+        else:  # for a misspelt name, Click suggests the nearest of the commands that it holds
+            for name in COMMANDS:
+                self.add_command(_load(name))
         return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -53,10 +55,16 @@ class Commands(click.Group):
             note(f"Error: {error}")
             ctx.exit(2)
         except KeyboardInterrupt:
-            note("Interrupted. Runs that were stored will be reused.")
+            note("Interrupted. The runs that were stored so far will be reused.")
             ctx.exit(130)
         finally:
             notes.removeHandler(handler)
+
+
+def _load(name: str) -> click.Command:
+    module = f"{name}_" if iskeyword(name) else name  # `import` cannot be the name of a module
+    command: click.Command = import_module(f"memgrad_bench.cli.{module}").command
+    return command
 
 
 def _prepare_streams(ctx: click.Context) -> None:
@@ -68,4 +76,5 @@ def _prepare_streams(ctx: click.Context) -> None:
         os.set_inheritable(sys.stderr.fileno(), True)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a label must not crash a console that lacks its letters
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+            encoding = None if stream.isatty() else "utf-8"  # a terminal keeps its own
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")

@@ -10,14 +10,17 @@ _KINDS = "methods, betas, line-searches, problems, sets or configs"
 
 @click.command(
     "list",
-    help=f"""Show what is built in, with options and defaults.
+    help=f"""Show the built-in methods, problems and configs.
 
-    KIND is {_KINDS}. GLOB picks some of them by name.
+    KIND is {_KINDS}. Each entry gets one line.
+    Give a name as GLOB to see the details of that entry, with its options and their defaults.
+    GLOB can also be a pattern, in which * stands for any text.
 
     \b
     Examples:
       memgrad list betas
-      memgrad list problems 'hs*'
+      memgrad list problems "hs*"
+      memgrad list line-searches strong-wolfe
     """,
 )
 @click.argument("kind")

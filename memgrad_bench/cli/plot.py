@@ -14,8 +14,10 @@ def _pair(ctx: click.Context, parameter: click.Parameter, text: str | None) -> t
     if text is None:
         return None
     try:
-        parts = [float(each) for each in re.split("[,x:]", text)]
-        first, second = [1.0, *parts] if parameter.name == "tau" and len(parts) == 1 else parts
+        numbers = [float(each) for each in re.split("[,x:]", text)]
+        if parameter.name == "tau" and len(numbers) == 1:  # the lower end may be left out
+            numbers.insert(0, 1.0)
+        first, second = numbers
     except ValueError:
         raise click.BadParameter(f"expected {parameter.metavar}, got '{text}'") from None
     return first, second
@@ -28,22 +30,38 @@ def _pair(ctx: click.Context, parameter: click.Parameter, text: str | None) -> t
     type=click.Choice(("profile", "data-profile", "convergence", "rate", "path")),
     default="profile",
     show_default=True,
+    help="The kind of figure. A profile is Dolan and Moré's performance profile.",
 )
-@click.option("--output", "-o", "file", metavar="FILE", type=Path, required=True, help="A .pdf, .svg or .png file.")
-@click.option("--metric", metavar="NAME", default="nf", show_default=True, help="ni, nf, ng, nf+3ng, seconds or cpu.")
+@click.option(
+    "--output",
+    "-o",
+    "file",
+    metavar="FILE",
+    type=Path,
+    required=True,
+    help="The file to write, which ends in .pdf, .svg or .png.",
+)
+@click.option(
+    "--metric",
+    metavar="NAME",
+    default="nf",
+    show_default=True,
+    help="The cost that a profile compares: ni, nf, ng, nf+3ng, seconds or cpu.",
+)
 @problem_option
 @solver_option
-@click.option("--n", "-n", type=int, help="Only the problems of this size.")
-@click.option("--tau", metavar="[LOW,]HIGH", callback=_pair, help="The range of a profile's axis.")
-@click.option("--log2", is_flag=True, help="Label that axis by log2(tau).")
-@click.option("--size", metavar="WIDTHxHEIGHT", callback=_pair, help="In inches.")
+@click.option("--n", "-n", type=int, help="Take only the problems of this size.")
+@click.option("--tau", metavar="[LOW,]HIGH", callback=_pair, help="The range of the horizontal axis of a profile.")
+@click.option("--log2", is_flag=True, help="Label that axis with log2(tau).")
+@click.option("--size", metavar="WIDTHxHEIGHT", callback=_pair, help="The size of the figure, in inches.")
 @same_minimum_option
 def command(
     folder: Path, file: Path, kind: str, problems: tuple[str, ...], solvers: tuple[str, ...], **given: Any
 ) -> None:
-    """Draw one figure of stored results.
+    """Draw one figure from a results folder.
 
-    convergence, rate and path are for one problem. The last two run it again, and so run any code that it names.
+    The kinds convergence, rate and path show one problem. For rate and path, memgrad solves that problem again,
+    and so it runs any Python code that the config names.
 
     \b
     Examples:

@@ -10,12 +10,13 @@ from memgrad_bench.cli.common import folder_argument, progress_bar, same_minimum
 
 @click.command("report")
 @folder_argument
-@click.option("--no-plots", is_flag=True, help="Write nothing in plots/; the page draws its own.")
+@click.option("--no-plots", is_flag=True, help="Do not write the folder plots/. The page still shows its own plots.")
 @same_minimum_option
 def command(folder: Path, no_plots: bool, same_minimum: bool | None) -> None:
-    """Write report.html, plots and profile.csv from stored results.
+    """Write an HTML report and plots from a results folder.
 
-    The page works offline. It shows the audit too, once `memgrad audit` has written one.
+    This writes report.html, plots/, profile.csv and data_profile.csv in DIR. The page works offline.
+    If `memgrad audit` has been run, the page shows the audit too.
 
     \b
     Example:

@@ -1,7 +1,6 @@
 """memgrad run"""
 
 import shlex
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import click
 from memgrad_bench import api
 from memgrad_bench.cli.common import (
     completing,
+    finish,
     format_option,
     fresh_option,
     note,
@@ -44,8 +44,9 @@ def command(
     solvers: tuple[str, ...],
     **how: Any,
 ) -> None:
-    """Run an experiment, print its table and write its results folder.
+    """Run an experiment and print its table.
 
+    This also writes the results folder.
     CONFIG is a YAML file, or the name of a bundled config (see `memgrad list configs`).
 
     \b
@@ -59,9 +60,12 @@ def command(
     report_errors(ran.errors)
     note(f"\n{work_done(*ran.work)} Results are in {ran.folder}.")
     if ran.printed:
-        audit = shlex.join(["memgrad", "audit", config, *(["--out", str(out)] if out else [])])
+        words = ["memgrad", "audit", config]
+        if out:
+            words += ["--out", str(out)]
+        audit = shlex.join(words)
         note(f"{_agreement(ran.exact, ran.near, ran.printed)} `{audit}` shows more.")
-    sys.exit(int(bool(ran.errors)))
+    finish(failed=bool(ran.errors))
 
 
 def _agreement(exact: int, near: int, printed: int) -> str:

@@ -7,7 +7,9 @@ from memgrad_bench import api
 
 @click.command("schema")
 def command() -> None:
-    """Print the JSON Schema of a config, for completion in an editor.
+    """Print the JSON Schema of a config.
+
+    With this schema, an editor can complete and check the keys as you type.
 
     \b
     Example:

@@ -22,19 +22,29 @@ from memgrad_bench.cli.common import (
 @click.argument("config", shell_complete=completing("configs"))
 @out_option
 @published_option
-@click.option("--keep", metavar="NAME", multiple=True, help="A reading of the config whose cells count as explained.")
 @click.option(
-    "--count", metavar="N", type=click.IntRange(1, 100), default=3, show_default=True, help="Readings to find."
+    "--keep",
+    metavar="NAME",
+    multiple=True,
+    help="Do not try to explain the cells that this reading of the config explains.",
+)
+@click.option(
+    "--count",
+    metavar="N",
+    type=click.IntRange(1, 100),
+    default=3,
+    show_default=True,
+    help="The largest number of readings to print.",
 )
 @worker_options
 @fresh_option
 def command(
     config: str, out: Path | None, keep: tuple[str, ...], count: int, published: Path | None, **how: Any
 ) -> None:
-    """Fit readings to the printed table.
+    """Find the settings that fit a printed table best.
 
-    Tries all that the config's `search` section lists, and prints the best as YAML,
-    with how many were tried and how well the search does by chance.
+    This tries every setting that the `search` section of the config lists, and prints the best ones as readings
+    in YAML. It also says how many settings it tried, and how well they fit a shuffled copy of the table.
 
     \b
     Example:

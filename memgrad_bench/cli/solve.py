@@ -1,32 +1,64 @@
 """memgrad solve"""
 
-import sys
 from typing import Any
 
 import click
 
 from memgrad_bench import api
-from memgrad_bench.cli.common import backend_option, completing
+from memgrad_bench.cli.common import backend_option, completing, finish
 
 
 @click.command("solve")
 @click.argument("problem", shell_complete=completing("problems"))
 @click.option("--n", "-n", metavar="N", help="The problem's size.")
 @click.option(
-    "--x0", metavar="X1,X2,...", help="The start: a list, one number for all components, or a formula in i and n."
+    "--x0",
+    metavar="X1,X2,...",
+    help="The starting point: a list, one number for all components, or a formula in i and n.",
 )
-@click.option("--param", "-p", "parameters", metavar="KEY=VALUE", multiple=True, help="An option of the problem.")
-@click.option("--method", "-m", metavar="NAME", default="cg", show_default=True, shell_complete=completing("methods"))
-@click.option("--beta", metavar="NAME", shell_complete=completing("betas"))
-@click.option("--line-search", metavar="RULE", shell_complete=completing("line-searches"))
-@click.option("--option", "-o", "options", metavar="KEY=VALUE", multiple=True, help="An option of the method.")
-@click.option("--gtol", metavar="X", help="[default: 1e-6]")
-@click.option("--max-iterations", metavar="N", help="[default: 10000]")
-@click.option("--stop", "stops", metavar="KEY=VALUE", multiple=True, help="Another key of `stop`, such as ftol=1e-7.")
+@click.option(
+    "--param",
+    "-p",
+    "parameters",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="Set an option of the problem, or a parameter of its formula.",
+)
+@click.option(
+    "--method",
+    "-m",
+    metavar="NAME",
+    default="cg",
+    show_default=True,
+    shell_complete=completing("methods"),
+    help="See `memgrad list methods`.",
+)
+@click.option("--beta", metavar="NAME", shell_complete=completing("betas"), help="The beta of cg.  [default: prp+]")
+@click.option(
+    "--line-search",
+    metavar="RULE",
+    shell_complete=completing("line-searches"),
+    help="The line search.  [default: that of the method]",
+)
+@click.option(
+    "--option",
+    "-o",
+    "options",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="Set an option of the method. A dot reaches into the line search, as in line_search.c2=0.4.",
+)
+@click.option("--gtol", metavar="X", help="Stop when |g| is at most this.  [default: 1e-6]")
+@click.option("--max-iterations", metavar="N", help="The limit on iterations.  [default: 10000]")
+@click.option(
+    "--stop", "stops", metavar="KEY=VALUE", multiple=True, help="Set another stopping test or limit, such as ftol=1e-7."
+)
 @backend_option
-@click.option("--trace", is_flag=True, help="Print every iteration, with the ratio of its error to the last.")
+@click.option("--trace", is_flag=True, help="Print every iteration, with the ratio of its error to the previous error.")
 def command(problem: str, method: str, backend: str | None, trace: bool, **given: Any) -> None:
-    """Run one method on one problem, given by its name or as a formula for f.
+    """Run one method on one problem.
+
+    PROBLEM is the name of a problem (see `memgrad list problems`), or a formula for f.
 
     \b
     Examples:
@@ -38,19 +70,27 @@ def command(problem: str, method: str, backend: str | None, trace: bool, **given
     """
 
     def flags(*names: str) -> list[str]:
+        """Those of these flags that were given, each as KEY=VALUE."""
         return [f"{name}={given[name]}" for name in names if given[name] is not None]
 
-    x0 = given["x0"]
-    is_list = x0 is not None and "," in x0 and "(" not in x0 and "{" not in x0
-    start = [f"x0=[{x0.strip('[]')}]"] if is_list else flags("x0")
+    given["x0"] = _as_yaml(given["x0"])
     result, summary = api.solve_problem(
         problem,
-        [*flags("n"), *start, *given["parameters"]],
+        [*flags("n", "x0"), *given["parameters"]],
         method,
         [*flags("beta", "line_search"), *given["options"]],
         [*flags("gtol", "max_iterations"), *given["stops"]],
         backend,
         click.echo if trace else None,
     )
-    click.echo("\n" * trace + summary)
-    sys.exit(int(result.status == "error"))
+    if trace:
+        click.echo()
+    click.echo(summary)
+    finish(failed=result.status == "error")
+
+
+def _as_yaml(x0: str | None) -> str | None:
+    """Put brackets around a list of numbers. A comma in a formula or in a mapping does not make a list."""
+    if x0 is None or "," not in x0 or "(" in x0 or "{" in x0:
+        return x0
+    return f"[{x0.strip('[]')}]"

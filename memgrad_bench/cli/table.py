@@ -18,7 +18,7 @@ from memgrad_bench.cli.common import (
     terminal_width,
 )
 
-_BY_ENDING = {".md": "markdown", ".tex": "latex", ".csv": "csv", ".xlsx": "xlsx"}
+_BY_EXTENSION = {".md": "markdown", ".tex": "latex", ".csv": "csv", ".xlsx": "xlsx"}
 
 
 def _switch(name: str, meaning: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -31,27 +31,42 @@ def _switch(name: str, meaning: str) -> Callable[[Callable[..., None]], Callable
     "--format",
     "form",
     type=click.Choice((*FORMATS, "xlsx"), case_sensitive=False),
-    help="[default: by the ending of -o, or text]",
+    help="The format of the table.  [default: by the extension of the output file, or else text]",
 )
-@click.option("--output", "-o", "file", metavar="FILE", type=Path, help="Write it there.")
-@click.option("--counts", metavar="LIST", callback=listed, help="Of ni, nf, ng, f, gnorm, seconds, cpu and restarts.")
+@click.option("--output", "-o", "file", metavar="FILE", type=Path, help="Write the table to this file.")
+@click.option(
+    "--counts",
+    metavar="LIST",
+    callback=listed,
+    help="What a cell shows, separated by commas: any of ni, nf, ng, f, gnorm, seconds, cpu and restarts.",
+)
 @problem_option
 @solver_option
-@_switch("totals", "The sums over the rows that every solver solved.")
-@_switch("solved", "How many rows each solver solved.")
-@_switch("best", "Mark the least first count of each row.")
-@_switch("dim", "The column of sizes.")
-@_switch("subcolumns", "A column for each count.")
+@_switch("totals", "Add a row of totals over the problems that every solver solved.")
+@_switch("solved", "Add a row with the number of problems that each solver solved.")
+@_switch("best", "In each row, mark the cell whose first count is the smallest.")
+@_switch("dim", "Show the column with the size n.")
+@_switch("subcolumns", "Give each count a column of its own.")
 @same_minimum_option
 @click.option(
-    "--time", type=click.Choice(("none", "column", "row")), help="Each run's wall time, or the sums of CPU time."
+    "--time",
+    type=click.Choice(("none", "column", "row")),
+    help="Add a column with the wall time of each run, or a row with the total processor time.",
 )
-@click.option("--against", metavar="SOLVER", help="Add mean ratios, and wins, ties and losses, against this one.")
-@click.option("--caption", metavar="TEXT", help="For LaTeX.")
-@click.option("--label", metavar="KEY", help="For LaTeX's \\ref.")
-@click.option("--list-problems", "of_problems", is_flag=True, help="The problems used, in place of the counts.")
+@click.option(
+    "--against",
+    metavar="SOLVER",
+    help="Compare each solver with this one, by mean ratios and by wins, ties and losses.",
+)
+@click.option("--caption", metavar="TEXT", help="The caption of the LaTeX table.")
+@click.option("--label", metavar="KEY", help="The label of the LaTeX table, for \\ref.")
+@click.option(
+    "--list-problems", "of_problems", is_flag=True, help="Print a table of the problems instead of the counts."
+)
 def command(folder: Path, form: str | None, file: Path | None, **given: Any) -> None:
-    """Print the table of stored results. The flags override the config's `table`.
+    """Print the table from a results folder.
+
+    The flags override the `table` section of the config.
 
     \b
     Examples:
@@ -59,7 +74,9 @@ def command(folder: Path, form: str | None, file: Path | None, **given: Any) -> 
       memgrad table results/classic_cg --counts ni,f --solver 'PRP*' --solver HZ --against PRP+
       memgrad table results/classic_cg --subcolumns -o counts.xlsx
     """
-    form = form or _BY_ENDING.get(file.suffix.lower() if file else "", "text")
+    if form is None:
+        extension = file.suffix.lower() if file else ""
+        form = _BY_EXTENSION.get(extension, "text")
     flags = {name: value for name, value in given.items() if value is not None}
     text, table = api.stored_table(folder, form, file, terminal_width(), **flags)
     print_table(text, table.footer, form)
