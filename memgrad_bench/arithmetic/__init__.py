@@ -1,1 +1,1 @@
-"""Sums in one fixed order and our own elementary functions, on either back end."""
+"""Arithmetic that gives the same bits on every machine: sums in one fixed order, and our own elementary functions."""

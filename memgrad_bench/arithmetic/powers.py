@@ -10,6 +10,7 @@ from memgrad_bench.arithmetic.vectors import Real
 
 
 def divide(a: Real, b: Real) -> Real:
+    """Return a / b. A division by zero gives inf, -inf or NaN, as it does for arrays."""
     try:
         return a / b
     except ZeroDivisionError:
@@ -17,42 +18,70 @@ def divide(a: Real, b: Real) -> Real:
 
 
 def sqrt(a: Real) -> Real:
+    """Return the square root, or NaN for a negative number."""
     if isinstance(a, np.ndarray):
         return np.sqrt(a)
     return math.sqrt(a) if a >= 0 else math.nan
 
 
 def floor(a: Real) -> Real:
-    return np.floor(a) if isinstance(a, np.ndarray) else float(np.floor(a))
+    """Round down. Unlike math.floor, this returns a float, and it accepts inf and NaN."""
+    if isinstance(a, np.ndarray):
+        return np.floor(a)
+    return float(np.floor(a))
 
 
 def _scalar_power(a: float, b: float) -> float:
-    k = abs(b)
-    if k == 0.5:
+    size = abs(b)
+    if size == 0.5:
         value = math.sqrt(a) if a >= 0 else math.nan
-    elif k % 1.0 == 0.0:
+    elif size % 1.0 == 0.0:
+        # Repeated squaring keeps value * square^remaining equal to a^size.
         value = 1.0
-        while k > 0.0:
-            if k % 2.0 == 1.0:
-                value *= a
-            a, k = a * a, k // 2.0
+        square = a
+        remaining = size
+        while remaining > 0.0:
+            if remaining % 2.0 == 1.0:
+                value *= square
+            square = square * square
+            remaining = remaining // 2.0
     else:
-        value = exp(k * log(a))
-    return value if not b < 0.0 else 1.0 / value if value != 0.0 else math.copysign(math.inf, value)
+        value = exp(size * log(a))
+
+    if b < 0.0:
+        if value == 0.0:
+            return math.copysign(math.inf, value)
+        return 1.0 / value
+    return value
+
+
+def _array_power(a: Real, b: Real) -> Real:
+    """Take the steps of `_scalar_power` for all items at once."""
+    a, b = np.broadcast_arrays(a, b)
+    size = np.abs(b)
+    is_whole = size % 1.0 == 0.0
+
+    value = np.ones(a.shape)
+    square = a
+    remaining = np.where(is_whole, size, 0.0)
+    while remaining.any():
+        value = np.where(remaining % 2.0 == 1.0, value * square, value)
+        square = square * square
+        remaining = remaining // 2.0
+
+    if not is_whole.all():
+        fractional_power = np.where(size == 0.5, np.sqrt(a), exp(size * log(a)))
+        value = np.where(is_whole, value, fractional_power)
+    return np.divide(1.0, value, out=value, where=b < 0.0)
 
 
 @compiled_as(_scalar_power)
 def real_power(a: Real, b: Real) -> Real:
-    """a to any power b: the products of `power` if b is whole, a root for 1/2, and otherwise exp(b log a)."""
-    if not (isinstance(a, np.ndarray) or isinstance(b, np.ndarray)):
-        return _scalar_power(a, b)
-    a, b = np.broadcast_arrays(a, b)
-    size = np.abs(b)
-    whole = size % 1.0 == 0.0
-    value, base, k = np.ones(a.shape), a, np.where(whole, size, 0.0)
-    while k.any():
-        value = np.where(k % 2.0 == 1.0, value * base, value)
-        base, k = base * base, k // 2.0
-    if not whole.all():
-        value = np.where(whole, value, np.where(size == 0.5, np.sqrt(a), exp(size * log(a))))
-    return np.divide(1.0, value, out=value, where=b < 0.0)
+    """Return a to the power b, with the same bits for floats and for arrays.
+
+    A whole power is a product, as in `vectors.power`. The power 1/2 is a square root, and any other is exp(b log a).
+    A negative power is the reciprocal of the positive one.
+    """
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return _array_power(a, b)
+    return _scalar_power(a, b)
