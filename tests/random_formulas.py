@@ -8,25 +8,39 @@ import random
 
 import numpy as np
 
+
+def power(a, b):
+    """A whole exponent is made an int, so that Python multiplies and a negative base stays exact."""
+    if isinstance(b, int | float) and b == int(b):
+        return a ** int(b)
+    return a**b
+
+
 OPERATORS = {
-    **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
-    **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge, ast.Eq: operator.eq},
-    ast.Pow: lambda a, b: a ** int(b) if isinstance(b, int | float) and b == int(b) else a**b,
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: power,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
 }
+# Any other function is taken from cmath.
 FUNCTIONS = {
-    **{
-        name: getattr(cmath, name)
-        for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
-    },
     "abs": lambda a: a if a.real >= 0 else -a,
-    "min": lambda *all: min(all, key=lambda a: a.real),
-    "max": lambda *all: max(all, key=lambda a: a.real),
+    "min": lambda *values: min(values, key=lambda a: a.real),
+    "max": lambda *values: max(values, key=lambda a: a.real),
     "floor": lambda a: math.floor(a.real),
     "mod": lambda a, b: a % b,
 }
 
 
 def plainly(tree, names):
+    """Evaluate a syntax tree one number at a time."""
     match tree:
         case ast.Constant(value=value):
             return value
@@ -36,26 +50,32 @@ def plainly(tree, names):
             i = plainly(index, names)
             assert i >= 1
             return names["x"][int(i) - 1]
-        case ast.UnaryOp(op=op, operand=operand):
-            return -plainly(operand, names) if isinstance(op, ast.USub) else not plainly(operand, names)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return -plainly(operand, names)
+        case ast.UnaryOp(op=ast.Not(), operand=operand):
+            return not plainly(operand, names)
         case ast.BinOp(left=left, op=op, right=right):
             return OPERATORS[type(op)](plainly(left, names), plainly(right, names))
         case ast.Compare(left=left, ops=[op], comparators=[right]):
             return OPERATORS[type(op)](plainly(left, names).real, plainly(right, names).real)
-        case ast.BoolOp(op=op, values=values):
-            return (all if isinstance(op, ast.And) else any)(plainly(each, names) for each in values)
+        case ast.BoolOp(op=ast.And(), values=values):
+            return all(plainly(each, names) for each in values)
+        case ast.BoolOp(op=ast.Or(), values=values):
+            return any(plainly(each, names) for each in values)
         case ast.IfExp(test=test, body=body, orelse=orelse):
             return plainly(body if plainly(test, names) else orelse, names)
         case ast.Call(func=ast.Name(id="sum" | "prod" as name), args=[term, index, first, last]):
             indices = range(int(plainly(first, names)), int(plainly(last, names)) + 1)
-            return (sum if name == "sum" else math.prod)(plainly(term, names | {index.id: i}) for i in indices)
+            terms = [plainly(term, names | {index.id: i}) for i in indices]
+            return sum(terms) if name == "sum" else math.prod(terms)
         case ast.Call(func=ast.Name(id=name), args=args):
-            return FUNCTIONS[name](*(plainly(each, names) for each in args))
+            function = FUNCTIONS.get(name) or getattr(cmath, name)
+            return function(*(plainly(each, names) for each in args))
     raise AssertionError(ast.dump(tree))
 
 
 def complex_step(text, x, v):
-    """f(x), and its derivative along v."""
+    """Return f(x), and the derivative of f along v."""
     value = plainly(ast.parse(text, mode="eval").body, {"x": (x + 1e-30j * v).tolist(), "n": x.size, "pi": math.pi})
     return value.real, value.imag * 1e30
 
@@ -69,7 +89,7 @@ def assert_matches_complex_steps(problem, text, x, directions=2):
 
 
 def random_formula(seed, dense=True):
-    """Bounded and smooth almost everywhere. Unless `dense`, its cost is O(n)."""
+    """Return a formula that is bounded, and smooth almost everywhere. Unless it is `dense`, its cost is O(n)."""
     choose = random.Random(seed).choice
 
     def leaf(indices):
@@ -79,22 +99,26 @@ def random_formula(seed, dense=True):
 
     def over(depth, indices):
         j = "ijl"[len(indices)]
-        name, inner = choose(["sum", "sum", "sum", "prod"]), (*indices, j)
+        name = choose(["sum", "sum", "sum", "prod"])
+        inner = (*indices, j)
         ends = choose(["1, n", "2, n-1", "1, n/2", "3, 4", "2, 1"])
         if indices:
             i = choose(indices)
             banded = [f"max(1, {i}-2), min(n, {i}+1)", f"{i}, min({i}+2, n)", "1, 3"]
             ends = choose([ends, f"1, {i}", f"{i}+1, n", f"2, {i}-1", *banded])
             if ends not in banded and not dense:
-                name, inner = "sum", (j,)
+                inner = (j,)
                 return f"(sum({part(0, inner)} * {part(0, inner)}, {j}, {ends}) / n)"
         term = part(depth - 1, inner)
-        return f"prod(1 + sin({term}) / n, {j}, {ends})" if name == "prod" else f"(sum({term}, {j}, {ends}) / n)"
+        if name == "prod":
+            return f"prod(1 + sin({term}) / n, {j}, {ends})"
+        return f"(sum({term}, {j}, {ends}) / n)"
 
     def part(depth, indices):
         if depth <= 0:
             return leaf(indices)
-        if len(indices) < 2 + dense and choose([True, False, not indices]):
+        most_indices = 3 if dense else 2
+        if len(indices) < most_indices and choose([True, False, not indices]):
             return over(depth, indices)
         form = choose(FORMS)
         return form.format(*(part(depth - 1 - choose([0, 0, 1]), indices) for _ in range(3)))

@@ -1,5 +1,10 @@
-"""Formulas: text that is parsed to a graph and never evaluated as Python.
+"""Formulas: text that is parsed into a graph, and is never evaluated as Python.
 
-A solver's formula is worked out from the graph by `evaluate`. A problem's goes through `expand` to operations on
-`arrays`, gets its `derivative` there, and runs as a `program` whose loops are sums of `terms`.
+`parser` turns the text into a `graph`, and `operations` is the table of what a formula can compute.
+
+A solver's formula is computed straight from the graph, by `evaluate`.
+
+A problem's formula takes more steps, which `problem` puts together. `expand` writes it out for one n as operations on
+`arrays`, `derivative` adds the gradient, and `program` turns f and g into Python functions, whose `loops` run as
+`terms`. CUTEst's problems become operations on arrays through `separable` and `symbols`.
 """

@@ -1,4 +1,11 @@
-"""A problem's formula at one n, as a graph of operations on whole arrays."""
+"""A problem's formula at one n, as a graph of operations on whole arrays.
+
+A node is either an operation of the table in `operations`, which works item by item, or one of the operations here that
+make, move or add up the items of a vector. In an operation that works item by item, a number stands for every item.
+
+The order in which nodes are made decides the order in which the gradient adds its contributions. So a change to that
+order moves counts.
+"""
 
 import operator
 from collections import Counter
@@ -10,68 +17,45 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memgrad_bench.arithmetic import backend
-from memgrad_bench.arithmetic.elementary import where
-from memgrad_bench.arithmetic.powers import divide, real_power
-from memgrad_bench.arithmetic.vectors import Real, Vector, total
-from memgrad_bench.formula.graph import FUNCTIONS
+from memgrad_bench.arithmetic.vectors import Matrix, Real, Vector, total
+from memgrad_bench.formula.operations import OPERATIONS
 
-Key = int | range | NDArray[np.intp]  # which items of a vector, counted from 0
+Key = int | range | NDArray[np.intp]  # selects items of a vector, counted from 0
 
-_SIGNS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
-COMPARISONS = tuple(_SIGNS)
-
-
-def _comparison(test: Callable[[Real, Real], Any]) -> Callable[[Real, Real], Real]:
-    return lambda a, b: where(test(a, b), 1.0, 0.0)
-
-
-# These work item by item, and a number stands for every item. A condition is 1 or 0.
-ITEMWISE: dict[str, Callable[..., Real]] = {
-    **FUNCTIONS,
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": divide, "**": real_power, "neg": operator.neg},
-    **{sign: _comparison(test) for sign, test in _SIGNS.items()},
-    "where": lambda holds, a, b: where(holds != 0.0, a, b),
-    "power": lambda base, exponent, value: value,  # worked out already; the other two are for the derivative
-}
+_LARGEST_WRITTEN_OUT = 1024  # a power with a larger exponent is left to `real_power`
 
 
 @dataclass(frozen=True, eq=False)
 class Array:
-    """A vector of that `length`, or a number if it is None. It is `fixed` if it does not depend on x."""
+    """A node of the graph: the operation `op` applied to `args`."""
 
     op: str
     args: "tuple[Array, ...]"
-    detail: Any
-    length: int | None
-    fixed: bool
-    serial: int  # each comes after its arguments
+    detail: Any  # what else the operation needs, such as the value of a number or the key of a `take`
+    length: int | None  # None for a single number
+    fixed: bool  # whether the value is the same for every x
+    serial: int  # larger than that of each argument
 
     def is_number(self, value: float) -> bool:
         return self.op == "number" and self.detail == value
 
 
 class Arrays:
-    """Makes the nodes: each only once, and a fixed number at once as its value."""
+    """Makes the nodes of one graph. Each is made only once, and a fixed number is replaced by its value at once."""
 
     def __init__(self, n: int) -> None:
         self.nodes: dict[tuple[Any, ...], Array] = {}
-        self.work = 0  # the items of all nodes
-        self.x = Array("x", (), None, n, False, -1)
+        self.work = 0  # the number of items in all nodes, which measures the cost of one evaluation
+        self.x = Array("x", args=(), detail=None, length=n, fixed=False, serial=-1)
 
     def make(self, op: str, args: Sequence[Array], length: int | None, detail: Any = None) -> Array:
-        key = op, tuple(args), length, _identity(detail)
+        key = (op, tuple(args), length, _identity(detail))
         if key not in self.nodes:
-            node = Array(op, tuple(args), detail, length, all(each.fixed for each in args), len(self.nodes))
+            fixed = all(each.fixed for each in args)
+            node = Array(op, tuple(args), detail, length, fixed, serial=len(self.nodes))
             self.work += length or 1
             self.nodes[key] = node
-            if node.fixed and args and length is None:
+            if fixed and args and length is None:
                 self.nodes[key] = self.number(constant(node))
         return self.nodes[key]
 
@@ -82,104 +66,154 @@ class Arrays:
         return self.make("data", (), values.size, values)
 
     def ramp(self, first: float, length: int) -> Array:
+        """The vector first, first + 1, first + 2, and so on."""
         return self.make("ramp", (), length, first)
 
+    def as_node(self, value: Array | float) -> Array:
+        return value if isinstance(value, Array) else self.number(value)
+
     def apply(self, op: str, *operands: Array | float) -> Array:
-        """One of ITEMWISE."""
-        args = [each if isinstance(each, Array) else self.number(each) for each in operands]
+        """An operation of the table, item by item."""
+        args = [self.as_node(each) for each in operands]
         length = next((each.length for each in args if each.length), None)
-        if op == "where" and length:
+        if op == "where" and length:  # with a single condition, `where` could give a number in place of a vector
             args[0] = self.spread(args[0], length)
         return self.make(op, args, length)
 
     def power(self, base: Array, exponent: Array) -> Array:
-        """With the bits of `real_power`. A fixed exponent is written out, so that x^2 serves x^3 too."""
-        b = exponent.detail if exponent.op == "number" else np.nan
-        if base.fixed or not abs(b) <= 1024:
+        """A power, with the same bits as `real_power`.
+
+        If the exponent is a fixed number, the power is written out in simpler operations. So x^3 can reuse x^2.
+        """
+        is_plain_exponent = exponent.op == "number" and abs(exponent.detail) <= _LARGEST_WRITTEN_OUT
+        if base.fixed or not is_plain_exponent:
             return self.apply("**", base, exponent)
-        if b in (0, 0.5, 1):
-            return self.number(1) if b == 0 else base if b == 1 else self.apply("sqrt", base)
+        b = exponent.detail
+        if b == 0:
+            return self.number(1)
+        if b == 0.5:
+            return self.apply("sqrt", base)
+        if b == 1:
+            return base
         if b < 0:
             return self.apply("/", 1, self.power(base, self.number(-b)))
-        if not b.is_integer():
-            return self.apply("power", base, b, self.apply("exp", self.apply("*", b, self.apply("log", base))))
-        factor, value = base, None
-        for place, digit in enumerate(reversed(f"{int(b):b}")):
-            factor = self.apply("*", factor, factor) if place else base
-            if digit == "1":
-                value = factor if value is None else self.apply("*", value, factor)
-        assert value is not None
-        return self.apply("power", base, b, value)
+        if b.is_integer():
+            written_out = self._repeated_squares(base, int(b))
+        else:
+            logarithm = self.apply("log", base)
+            written_out = self.apply("exp", self.apply("*", b, logarithm))
+        return self.apply("power", base, b, written_out)
+
+    def _repeated_squares(self, base: Array, exponent: int) -> Array:
+        """base^exponent for exponent >= 1, as a product of some of base, base^2, base^4, and so on."""
+        square = base
+        while exponent % 2 == 0:
+            square = self.apply("*", square, square)
+            exponent //= 2
+        product = square
+        while exponent > 1:
+            square = self.apply("*", square, square)
+            exponent //= 2
+            if exponent % 2 == 1:
+                product = self.apply("*", product, square)
+        return product
 
     def spread(self, value: Array, length: int) -> Array:
-        return value if value.length else self.make("spread", [value], length)
+        """A number repeated to make a vector. A vector stays as it is."""
+        if value.length:
+            return value
+        return self.make("spread", [value], length)
 
     def take(self, vector: Array, key: Key) -> Array:
-        if vector.length is None or (isinstance(key, range) and key == range(vector.length)):
+        """The items that the key selects. A number stands for every item, so it stays as it is."""
+        if vector.length is None:
             return vector
-        return self.make("take", [vector], None if isinstance(key, int) else len(key), key)
+        if isinstance(key, range) and key == range(vector.length):
+            return vector
+        length = None if isinstance(key, int) else len(key)
+        return self.make("take", [vector], length, key)
 
     def place(self, length: int, pieces: Sequence[tuple[Key, Array]]) -> Array:
-        """Zeros, to which each piece is added at its key, in turn."""
-        return self.make("place", [piece for _, piece in pieces], length, tuple(key for key, _ in pieces))
+        """A vector of zeros, to which each piece is added at its key, in the order given."""
+        keys = tuple(key for key, _ in pieces)
+        values = [value for _, value in pieces]
+        return self.make("place", values, length, keys)
 
     def total(self, vector: Array) -> Array:
         return self.make("total", [vector], None)
 
     def running(self, vector: Array, backwards: bool = False) -> Array:
-        """The sums up to each item, or from each item on."""
+        """For each item, the sum up to that item; or, if `backwards`, the sum from that item to the end."""
         return self.make("running", [vector], vector.length, backwards)
 
     def products(self, vector: Array, rows: int) -> Array:
-        """The product of each of that many equal stretches."""
+        """The product of each row, when the vector is cut into that many rows of equal length."""
         return self.make("products", [vector], rows, rows)
+
+    def other_factors(self, vector: Array, rows: int) -> Array:
+        """For each item, the product of the other items in its row. This is the derivative of `products`."""
+        return self.make("others", [vector], vector.length, rows)
 
 
 def key_of(positions: NDArray[Any]) -> Key:
-    """Evenly spaced positions as a range, which costs no copy."""
+    """Return a key for these positions. Evenly spaced ones become a range, which selects items without a copy."""
     whole = positions.astype(np.intp, copy=False)
     step = int(whole[1] - whole[0]) if whole.size > 1 else 1
-    return range(whole[0], whole[-1] + step, step) if step and (np.diff(whole) == step).all() else whole
+    is_evenly_spaced = step != 0 and (np.diff(whole) == step).all()
+    if is_evenly_spaced:
+        return range(whole[0], whole[-1] + step, step)
+    return whole
 
 
 def _identity(detail: Any) -> Any:
+    """Return a hashable value that is equal only for details that are the same."""
     if isinstance(detail, tuple):
-        return tuple(map(_identity, detail))
-    return ("id", id(detail)) if isinstance(detail, np.ndarray) else repr(detail)  # the node keeps the array alive
-
-
-def below(roots: Iterable[Array], descend: Callable[[Array], bool] = lambda node: True) -> list[Array]:
-    """The roots and all that they need, arguments first. Those of a node that fails `descend` are left out."""
-    found = set(roots)
-    waiting = list(found)
-    for node in waiting:
-        new = set(needs(node)) - found if descend(node) else set()
-        found |= new
-        waiting += new
-    return sorted(found, key=lambda node: node.serial)
+        return tuple(_identity(each) for each in detail)
+    if isinstance(detail, np.ndarray):
+        return ("id", id(detail))  # the node keeps the array alive, so no other array can get this id
+    return repr(detail)  # this tells -0.0 from 0.0
 
 
 def needs(node: Array) -> tuple[Array, ...]:
+    """Return the arguments that a node's value is computed from. A `power` holds two more, for its derivative."""
     return node.args[2:] if node.op == "power" else node.args
 
 
+def below(roots: Iterable[Array], descend: Callable[[Array], bool] = lambda node: True) -> list[Array]:
+    """Return the roots and all the nodes that they need, each after its arguments.
+
+    The search does not go on into the arguments of a node for which `descend` is false.
+    """
+    found = set(roots)
+    waiting = list(found)
+    while waiting:
+        node = waiting.pop()
+        if descend(node):
+            new = set(needs(node)) - found
+            found |= new
+            waiting += new
+    return sorted(found, key=lambda node: node.serial)
+
+
 def constant(node: Array) -> Any:
-    """The value of a fixed node."""
-    nodes, values = below([node]), dict[Array, Any]()
-    uses = Counter(each for user in nodes for each in needs(user))
+    """Compute the value of a fixed node. Each intermediate value is dropped after its last use, to save memory."""
+    nodes = below([node])
+    uses_left = Counter(argument for each in nodes for argument in needs(each))
+    values: dict[Array, Any] = {}
     with np.errstate(all="ignore"):
         for each in nodes:
-            values[each] = operation(each)(*map(values.get, each.args))
+            values[each] = function_of(each)(*[values.get(argument) for argument in each.args])
             for argument in needs(each):
-                uses[argument] -= 1
-                if not uses[argument]:
+                uses_left[argument] -= 1
+                if uses_left[argument] == 0:
                     del values[argument]
     return values[node]
 
 
-def operation(node: Array) -> Callable[..., Any]:
-    """The function from the values of its arguments to its own."""
-    detail, length = node.detail, node.length or 0
+def function_of(node: Array) -> Callable[..., Any]:
+    """Return the function that computes a node's value from the values of its arguments."""
+    detail = node.detail
+    length = node.length or 0
     match node.op:
         case "number" | "data":
             return lambda: detail
@@ -187,53 +221,65 @@ def operation(node: Array) -> Callable[..., Any]:
             return lambda: detail + np.arange(float(length))
         case "spread":
             return lambda value: np.full(length, value)
+        case "take" if isinstance(detail, int):
+            return operator.methodcaller("item", detail)
+        case "take" if isinstance(detail, range):
+            return operator.itemgetter(_numpy_index(detail))
         case "take":
-            if isinstance(detail, np.ndarray):
-                return lambda v: _gather(v, detail)
-            return (
-                operator.methodcaller("item", detail)
-                if isinstance(detail, int)
-                else operator.itemgetter(_index(detail))
-            )
+            return lambda v: _gather(v, detail)
         case "place":
-            keys = list(map(_index, detail))
-            return lambda *pieces: _place(length, keys, pieces)
+            indices = [_numpy_index(key) for key in detail]
+            return lambda *pieces: _place(length, indices, pieces)
         case "total":
             return lambda v: total(np.ascontiguousarray(v))
+        case "running" if detail:  # backwards
+            return lambda v: np.add.accumulate(v[::-1])[::-1]
         case "running":
-            return (lambda v: np.add.accumulate(v[::-1])[::-1]) if detail else np.add.accumulate
+            return np.add.accumulate
         case "products":
-            return lambda v: np.multiply.accumulate(v.reshape(detail, -1), axis=1)[:, -1].copy()
+            return lambda v: _row_products(v.reshape(detail, -1))
         case "others":
-            return lambda v: _others(v.reshape(detail, -1))
-    return ITEMWISE[node.op]
+            return lambda v: _other_factors(v.reshape(detail, -1))
+    return OPERATIONS[node.op].function
 
 
-def _index(key: Key) -> Any:
-    return slice(key.start, key.stop if key.stop >= 0 else None, key.step) if isinstance(key, range) else key
+def _numpy_index(key: Key) -> Any:
+    if not isinstance(key, range):
+        return key
+    # A falling range may stop below 0, which a slice would count from the end of the vector.
+    stop = key.stop if key.stop >= 0 else None
+    return slice(key.start, stop, key.step)
 
 
-def _gather(v: Vector, key: NDArray[np.intp]) -> Any:
-    return (
-        backend.kernels.gather(np.ascontiguousarray(v), np.ascontiguousarray(key)) if backend.kernels else v.take(key)
-    )
+def _gather(v: Vector, positions: NDArray[np.intp]) -> Any:
+    if backend.kernels:
+        return backend.kernels.gather(np.ascontiguousarray(v), np.ascontiguousarray(positions))
+    return v.take(positions)
 
 
-def _place(length: int, keys: list[Any], pieces: Sequence[Real]) -> Vector:
+def _place(length: int, indices: list[Any], pieces: Sequence[Real]) -> Vector:
+    """Add the pieces into zeros. If a position occurs several times, its values are added in their order."""
     result = np.zeros(length)
-    for key, piece in zip(keys, pieces, strict=True):
-        if not isinstance(key, np.ndarray):
-            result[key] += piece
+    for index, piece in zip(indices, pieces, strict=True):
+        if not isinstance(index, np.ndarray):
+            result[index] += piece
         elif backend.kernels and isinstance(piece, np.ndarray):
-            backend.kernels.scatter(result, np.ascontiguousarray(key), np.ascontiguousarray(piece))
+            backend.kernels.scatter(result, np.ascontiguousarray(index), np.ascontiguousarray(piece))
         else:
-            np.add.at(result, key, piece)  # one by one, in their order
+            np.add.at(result, index, piece)
     return result
 
 
-def _others(rows: Vector) -> Vector:
-    """For each item, the product of the others in its row. No division, since one may be 0."""
+def _row_products(rows: Matrix) -> Vector:
+    """Multiply each row from first to last. Unlike np.prod, `accumulate` cannot choose another order."""
+    running_products = np.multiply.accumulate(rows, axis=1)
+    return running_products[:, -1].copy()
+
+
+def _other_factors(rows: Matrix) -> Vector:
+    """For each item, multiply the other items in its row. This uses no division, because an item may be 0."""
     result = np.ones(rows.shape)
-    result[:, 1:] = np.multiply.accumulate(rows[:, :-1], axis=1)
-    result[:, :-1] *= np.multiply.accumulate(rows[:, :0:-1], axis=1)[:, ::-1]
+    result[:, 1:] = np.multiply.accumulate(rows[:, :-1], axis=1)  # the items before it
+    last_to_second = rows[:, :0:-1]
+    result[:, :-1] *= np.multiply.accumulate(last_to_second, axis=1)[:, ::-1]  # the items after it
     return result.ravel()

@@ -1,166 +1,223 @@
-"""The gradient of a graph of arrays, in reverse mode, as more nodes of the same graph."""
+"""The gradient of a graph of arrays, by reverse-mode differentiation. The gradient is more nodes of the same graph.
+
+The adjoint of a node is the derivative of f with respect to that node. The sweep visits the nodes from f back to x, and
+each node passes a share of its adjoint to each of its arguments. A node is visited after all the nodes that use it, so
+its adjoint is complete by then. The shares are always added in the same order, which fixes the rounding of g.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from memgrad_bench.formula.arrays import COMPARISONS, ITEMWISE, Array, Arrays, Key, below
-
-_FLAT = (*COMPARISONS, "floor")
+from memgrad_bench.formula.arrays import Array, Arrays, Key, below
+from memgrad_bench.formula.operations import OPERATIONS, Call, Slope
 
 
 class _Adjoint(NamedTuple):
-    """df / d(node), as a number times a vector. Kept apart, the numbers of a chain cost one pass between them."""
+    """An adjoint, as the number `scale` times `vector`. Without a vector, every item equals `scale`.
+
+    The two are kept apart so that all the constant factors of a chain cost only one pass over the vector.
+    """
 
     scale: Array
     vector: Array | None = None
 
 
 def gradient(arrays: Arrays, f: Array) -> Array:
+    """Return the node whose value is the gradient of f with respect to x."""
     return _Sweep(arrays).back_from(f)
 
 
 class _Sweep:
     def __init__(self, arrays: Arrays) -> None:
-        self.arrays, self.apply, self.one = arrays, arrays.apply, arrays.number(1)
+        self.arrays = arrays
+        self.one = arrays.number(1)
+        # The shares that each node has received: those for all of its items, and those for the items at a key.
         self.shares: dict[Array, list[_Adjoint]] = defaultdict(list)
-        self.pieces: dict[Array, list[tuple[Key, Array]]] = defaultdict(list)  # shares in some of the items
+        self.pieces: dict[Array, list[tuple[Key, Array]]] = defaultdict(list)
 
     def back_from(self, f: Array) -> Array:
-        x, nodes = self.arrays.x, below([f])
-        # A branch that is not taken may hold inf or NaN, which an adjoint of 0 must not pass on.
-        guarded = set(below(each for node in nodes if node.op == "where" for each in node.args[1:]))
+        x = self.arrays.x
+        nodes = below([f])
+        in_a_branch = _nodes_in_branches(nodes)
         self.shares[f].append(_Adjoint(self.one))
         for node in reversed(nodes):
-            if node.fixed or node is x or node.op in _FLAT or not (self.shares[node] or self.pieces[node]):
-                continue
-            adjoint = self.adjoint(node)
-            for argument, share in self.shares_of(node, adjoint):
-                if node in guarded and node.op not in ("+", "-", "neg", "where", "total", "running", "place"):
-                    idle = self.apply("==", self.spread_over(node, argument, self.whole(adjoint)), 0)
-                    share = self.times(_Adjoint(self.one), self.apply("where", idle, 0, self.whole(share)))
-                if node.length and not argument.length and node.op != "place":
-                    share = self.summed(share, node.length)
-                self.shares[argument].append(share)
+            has_adjoint = self.shares[node] or self.pieces[node]
+            if has_adjoint and not (node is x or node.fixed or _is_flat(node)):
+                self.pass_on(node, needs_guard=node in in_a_branch and not _has_constant_slope(node))
+
         assert x.length
         if self.shares[x]:
-            self.pieces[x].append((range(x.length), self.whole(self.added(self.shares[x]))))
+            self.pieces[x].append((range(x.length), self.as_node(self.sum_of(self.shares[x]))))
         return self.arrays.place(x.length, self.pieces[x])
 
-    def adjoint(self, node: Array) -> _Adjoint:
-        shares = self.shares[node]
-        if pieces := self.pieces[node]:
-            shares = [*shares, _Adjoint(self.one, self.arrays.place(node.length or 0, pieces))]
-        return self.added(shares)
+    def pass_on(self, node: Array, needs_guard: bool) -> None:
+        """Give each argument of the node its share of the node's adjoint."""
+        adjoint = self.adjoint_of(node)
+        if node.op == "take":
+            self.pieces[node.args[0]].append((node.detail, self.as_node(adjoint)))
+            return
+        for argument, share in self.shares_of(node, adjoint):
+            if needs_guard:
+                share = self.guarded(node, adjoint, share)
+            is_used_by_every_item = node.op != "place" and argument.length is None
+            if node.length and is_used_by_every_item:
+                share = self.summed(share, node.length)
+            self.shares[argument].append(share)
 
-    def added(self, shares: list[_Adjoint]) -> _Adjoint:
+    def adjoint_of(self, node: Array) -> _Adjoint:
+        shares = list(self.shares[node])
+        if self.pieces[node]:
+            placed = self.arrays.place(node.length or 0, self.pieces[node])
+            shares.append(_Adjoint(self.one, placed))
+        return self.sum_of(shares)
+
+    def guarded(self, node: Array, adjoint: _Adjoint, share: _Adjoint) -> _Adjoint:
+        """Make the share 0 wherever the adjoint is 0.
+
+        A branch that is not taken has the adjoint 0, but its slope may be inf or NaN, and the product would be NaN.
+        """
+        adjoint_values = self.as_node(adjoint)
+        if node.op == "products":
+            adjoint_values = self.for_each_factor(node, adjoint_values)
+        not_taken = self.arrays.apply("==", adjoint_values, 0)
+        return self.from_node(self.arrays.apply("where", not_taken, 0, self.as_node(share)))
+
+    # The chain rule
+
+    def shares_of(self, node: Array, adjoint: _Adjoint) -> Iterator[tuple[Array, _Adjoint]]:
+        """Yield each argument that depends on x, with its share of the adjoint."""
+        first = node.args[0]
+        match node.op:
+            case "place":
+                yield from self.shares_of_pieces(node, adjoint)
+            case "total" | "spread":
+                yield first, adjoint
+            case "running":  # an item is in all the sums from its own on, so the adjoints are summed the other way
+                weights = self.arrays.spread(adjoint.vector or self.one, first.length or 0)
+                yield first, _Adjoint(adjoint.scale, self.arrays.running(weights, backwards=not node.detail))
+            case "products":
+                if adjoint.vector:
+                    adjoint = _Adjoint(adjoint.scale, self.for_each_factor(node, adjoint.vector))
+                yield first, self.times(adjoint, self.arrays.other_factors(first, node.detail))
+            case "*" if first is node.args[1]:  # a square needs one product instead of two
+                yield first, self.times(adjoint, 2, first)
+            case _:
+                for argument, rule in zip(node.args, OPERATIONS[node.op].derivative, strict=True):
+                    if rule and not argument.fixed:
+                        yield argument, self.times_slope(adjoint, rule(*node.args, node))
+
+    def shares_of_pieces(self, node: Array, adjoint: _Adjoint) -> Iterator[tuple[Array, _Adjoint]]:
+        """Each piece of a `place` gets the items of the adjoint at its key."""
+        for key, piece in zip(node.detail, node.args, strict=True):
+            if piece.fixed:
+                continue
+            share = adjoint
+            if adjoint.vector:
+                share = _Adjoint(adjoint.scale, self.arrays.take(adjoint.vector, key))
+            if piece.length is None and not isinstance(key, int):  # one number was added to several items
+                share = self.summed(share, len(key))
+            yield piece, share
+
+    def for_each_factor(self, products: Array, values: Array) -> Array:
+        """Given one value for each row of a `products`, repeat it for each factor in that row."""
+        rows = products.length
+        factors = products.args[0].length
+        assert rows and factors
+        return self.arrays.take(values, np.repeat(np.arange(rows), factors // rows))
+
+    def times_slope(self, adjoint: _Adjoint, slope: Slope) -> _Adjoint:
+        """Multiply an adjoint by a partial derivative from the table."""
+        factors = [self.build(each) for each in slope.times]
+        share = self.times(adjoint, *factors)
+        for divisor in slope.over:
+            share = self.over(share, self.build(divisor))
+        if slope.only_where:
+            share = self.from_node(self.arrays.apply("where", slope.only_where, self.as_node(share), 0))
+        if slope.except_where:
+            share = self.from_node(self.arrays.apply("where", slope.except_where, 0, self.as_node(share)))
+        return share
+
+    def build(self, expression: Any) -> Array:
+        """Make the node for a factor of a Slope, which is a node, a number or a Call."""
+        if not isinstance(expression, Call):
+            return self.arrays.as_node(expression)
+        operands = [self.build(each) for each in expression.operands]
+        if expression.name == "**":
+            return self.arrays.power(*operands)
+        return self.arrays.apply(expression.name, *operands)
+
+    # Arithmetic on adjoints
+
+    def as_node(self, adjoint: _Adjoint) -> Array:
+        return self.product(adjoint.vector, adjoint.scale)
+
+    def from_node(self, node: Array) -> _Adjoint:
+        if node.length:
+            return _Adjoint(self.one, node)
+        return _Adjoint(node)
+
+    def product(self, a: Array | None, b: Array) -> Array:
+        """Multiply two nodes, and leave out a factor that is 1 or absent."""
+        if a is None or a is self.one:
+            return b
+        if b is self.one:
+            return a
+        return self.arrays.apply("*", a, b)
+
+    def sum_of(self, shares: list[_Adjoint]) -> _Adjoint:
+        """Add the shares from first to last."""
+        apply = self.arrays.apply
         result = shares[0]
         for share in shares[1:]:
             if share.scale is result.scale and share.vector and result.vector:
-                result = _Adjoint(share.scale, self.apply("+", result.vector, share.vector))
+                result = _Adjoint(share.scale, apply("+", result.vector, share.vector))
             elif share.scale.is_number(-1) and share.vector:
-                result = _Adjoint(self.one, self.apply("-", self.whole(result), share.vector))
+                result = _Adjoint(self.one, apply("-", self.as_node(result), share.vector))
             else:
-                result = self.times(_Adjoint(self.one), self.apply("+", self.whole(result), self.whole(share)))
+                result = self.from_node(apply("+", self.as_node(result), self.as_node(share)))
         return result
 
-    def product(self, a: Array | None, b: Array) -> Array:
-        return b if a is None or a is self.one else a if b is self.one else self.apply("*", a, b)
-
-    def whole(self, adjoint: _Adjoint) -> Array:
-        return self.product(adjoint.vector, adjoint.scale)
-
     def times(self, adjoint: _Adjoint, *factors: Array | float) -> _Adjoint:
+        """Multiply by each factor in turn. A number goes into the scale, and a vector into the vector."""
         scale, vector = adjoint
         for each in factors:
-            factor = each if isinstance(each, Array) else self.arrays.number(each)
-            scale, vector = (
-                (scale, self.product(vector, factor)) if factor.length else (self.product(scale, factor), vector)
-            )
+            factor = self.arrays.as_node(each)
+            if factor.length:
+                vector = self.product(vector, factor)
+            else:
+                scale = self.product(scale, factor)
         return _Adjoint(scale, vector)
 
     def over(self, adjoint: _Adjoint, divisor: Array) -> _Adjoint:
         if divisor.length:
-            return _Adjoint(adjoint.scale, self.apply("/", adjoint.vector or self.one, divisor))
-        return _Adjoint(self.apply("/", adjoint.scale, divisor), adjoint.vector)
+            return _Adjoint(adjoint.scale, self.arrays.apply("/", adjoint.vector or self.one, divisor))
+        return _Adjoint(self.arrays.apply("/", adjoint.scale, divisor), adjoint.vector)
 
     def summed(self, share: _Adjoint, length: int) -> _Adjoint:
-        """For a number that every item uses."""
-        return self.times(_Adjoint(share.scale), self.arrays.total(share.vector) if share.vector else length)
+        """Add up the items of a share. This is the share of a number that each of `length` items has used."""
+        if share.vector:
+            return self.times(_Adjoint(share.scale), self.arrays.total(share.vector))
+        return self.times(share, length)
 
-    def spread_over(self, node: Array, argument: Array, value: Array) -> Array:
-        """A value for each item of the node, as one for each item that went into it."""
-        if node.op != "products" or node.length is None or argument.length is None:
-            return value
-        return self.arrays.take(value, np.repeat(np.arange(node.length), argument.length // node.length))
 
-    def shares_of(self, node: Array, adjoint: _Adjoint) -> Iterator[tuple[Array, _Adjoint]]:
-        arrays, a, (scale, vector) = self.arrays, node.args[0], adjoint
-        match node.op:
-            case "take":
-                self.pieces[a].append((node.detail, self.whole(adjoint)))
-            case "place":
-                for key, piece in zip(node.detail, node.args, strict=True):
-                    if not piece.fixed:
-                        share = _Adjoint(scale, vector and arrays.take(vector, key))
-                        yield piece, share if piece.length or isinstance(key, int) else self.summed(share, len(key))
-            case "total" | "spread":
-                yield a, adjoint
-            case "running":
-                yield (
-                    a,
-                    _Adjoint(scale, arrays.running(arrays.spread(vector or self.one, a.length or 0), not node.detail)),
-                )
-            case "products":
-                weights = _Adjoint(scale, vector and self.spread_over(node, a, vector))
-                yield a, self.times(weights, arrays.make("others", [a], a.length, node.detail))
-            case "*" if a is node.args[1]:
-                yield a, self.times(adjoint, 2, a)
-            case op:
-                assert op in ITEMWISE
-                for index, argument in enumerate(node.args):
-                    if not argument.fixed and (found := self.partial(node, index, adjoint)):
-                        yield argument, found
+def _nodes_in_branches(nodes: list[Array]) -> set[Array]:
+    """Return the nodes that the two branches of any choice are computed from."""
+    branches: list[Array] = []
+    for node in nodes:
+        if node.op == "where":
+            branches += node.args[1:]
+    return set(below(branches))
 
-    def partial(self, node: Array, index: int, adjoint: _Adjoint) -> _Adjoint | None:
-        """The adjoint times the derivative of an itemwise node by one of its arguments."""
-        apply, times, over = self.apply, self.times, self.over
-        a, b = node.args[0], node.args[min(1, len(node.args) - 1)]
-        match node.op, index:
-            case ("+", _) | ("-", 0):
-                return adjoint
-            case "-" | "neg", _:
-                return times(adjoint, -1)
-            case "*", _:
-                return times(adjoint, a if index else b)
-            case "/", _:
-                return over(times(adjoint, -1, node) if index else adjoint, b)
-            case "power" | "**", 0:
-                lower = apply("where", apply("==", b, 0), 0, apply("-", b, 1))
-                return times(adjoint, b, self.arrays.power(a, lower))
-            case "**", 1:
-                return times(adjoint, node, apply("log", apply("where", apply("==", a, 0), 1, a)))
-            case "where", 1 | 2:
-                sides = (self.whole(adjoint), 0) if index == 1 else (0, self.whole(adjoint))
-                return times(_Adjoint(self.one), apply("where", a, *sides))
-            case "abs", _:
-                return times(adjoint, apply("-", apply(">", a, 0), apply("<", a, 0)))
-            case "sqrt", _:
-                return over(times(adjoint, 0.5), node)
-            case "exp", _:
-                return times(adjoint, node)
-            case "log", _:
-                return over(adjoint, a)
-            case "sin" | "sinh" | "cosh", _:
-                return times(adjoint, apply({"sin": "cos", "sinh": "cosh", "cosh": "sinh"}[node.op], a))
-            case "cos", _:
-                return times(adjoint, -1, apply("sin", a))
-            case "tan", _:
-                return times(adjoint, apply("+", 1, apply("*", node, node)))
-            case "atan", _:
-                return over(adjoint, apply("+", 1, apply("*", a, a)))
-            case "tanh", _:  # 1 - tanh^2 would cancel
-                return over(over(adjoint, apply("cosh", a)), apply("cosh", a))
-        return None
+
+def _is_flat(node: Array) -> bool:
+    """Return whether the slope is 0 for every argument, as it is for floor and for a comparison."""
+    return node.op in OPERATIONS and not any(OPERATIONS[node.op].derivative)
+
+
+def _has_constant_slope(node: Array) -> bool:
+    if node.op in OPERATIONS:
+        return OPERATIONS[node.op].has_constant_slope
+    return node.op in ("total", "running", "place")

@@ -1,4 +1,11 @@
-"""A solver's formula as a function of the moment that it is asked at. Only what is reached is worked out, and once."""
+"""A solver's formula, as a function of the moment of the run at which it is asked for.
+
+Each node of the graph becomes a small Python function. A subexpression is evaluated only if it is reached, and then
+only once. This matters for the counts, since reaching g_new costs a gradient evaluation.
+
+A value from before the start of the run, such as g[k-3] at k = 1, raises BeforeStart. Sums, products, min and max leave
+such values out.
+"""
 
 import math
 import operator
@@ -10,65 +17,59 @@ from typing import Any
 
 import numpy as np
 
-from memgrad_bench.arithmetic.powers import divide, real_power
-from memgrad_bench.arithmetic.vectors import dot, max_abs, norm, total
+from memgrad_bench.arithmetic.vectors import max_abs, norm, total
 from memgrad_bench.core.past import BeforeStart
-from memgrad_bench.formula.graph import CONDITION, FUNCTIONS, VECTOR, Formula, Node
+from memgrad_bench.formula.graph import CONDITION, VECTOR, Formula, Node
+from memgrad_bench.formula.operations import COMPARISONS, OPERATIONS
 
 _NORMS: dict[float, Callable[[Any], float]] = {1: lambda v: total(np.abs(v)), 2: norm, math.inf: max_abs}
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    **FUNCTIONS,
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": divide, "**": real_power, "@": dot},
-    **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "!=": operator.ne},
-    **{"neg": operator.neg, "not": operator.not_},
-}
-# Outside a condition, 1 / 0 raises, so that no max or min can hide it from the method.
-_RAISING: dict[str, Callable[..., Any]] = {
-    "/": operator.truediv,
-    "**": lambda a, b: 1 / real_power(a, -b) if b < 0 else real_power(a, b),
-}
-_MISSING = object()
+_OUTSIDE_SUMS = -1  # the level of a node that depends on no index
+_BEFORE_START = object()  # remembered in place of a value that raised BeforeStart
 
 
 class _Frame:
-    """One evaluation: the moment, each open sum's index, and what is known for as long as that index stands."""
+    """The state of one evaluation."""
 
     __slots__ = ("indices", "known", "moment")
 
     def __init__(self, moment: Any) -> None:
         self.moment = moment
-        self.indices: dict[int, float] = {}
-        self.known: dict[int, dict[Node, Any]] = {-1: {}}
+        self.indices: dict[int, float] = {}  # the current value of each sum's index, by its level
+        # The remembered values of nodes, by level. Those of a level are forgotten whenever its index moves on.
+        self.known: dict[int, dict[Node, Any]] = {_OUTSIDE_SUMS: {}}
 
 
-_Part = Callable[[_Frame], Any]
+_NodeFunction = Callable[[_Frame], Any]
 
 
 def evaluator(formula: Formula) -> Callable[[Any], Any]:
-    """The function of a moment, which has the names as attributes, and `past(name, j)`. It may raise BeforeStart."""
-    root = _Builder(formula.root).part(formula.root)
+    """Return the formula as a function of a moment, which may raise BeforeStart.
+
+    A moment has the built-in names as attributes, and a method `past(name, j)` that gives name[k-j].
+    """
+    root = _Builder(formula.root).function_of(formula.root)
     return lambda moment: root(_Frame(moment))
 
 
 class _Builder:
+    """Makes the function of each node."""
+
     def __init__(self, root: Node) -> None:
-        self.operations = _OPERATIONS if root.kind == CONDITION else _OPERATIONS | _RAISING
-        self.parts: dict[Node, _Part] = {}
-        self.uses: Counter[Node] = Counter()
-        waiting = [root]
-        for node in waiting:
-            for each in node.args:
-                waiting += [each] * (each not in self.uses)
-                self.uses[each] += 1 if _level(each) == _level(node) else 2  # each term of a sum asks again
+        # Outside a condition, a division by zero raises, so that no max or min can hide it from the method.
+        self.division_raises = root.kind != CONDITION
+        self.uses = _count_uses(root)
+        self.functions: dict[Node, _NodeFunction] = {}
 
-    def part(self, node: Node) -> _Part:
-        if node not in self.parts:
-            part = self._plain(node, [self.part(each) for each in node.args])
-            worth_keeping = self.uses[node] > 1 and node.op not in ("number", "index")
-            self.parts[node] = _kept(node, part) if worth_keeping else part
-        return self.parts[node]
+    def function_of(self, node: Node) -> _NodeFunction:
+        if node not in self.functions:
+            args = [self.function_of(each) for each in node.args]
+            function = self._build(node, args)
+            if self.uses[node] > 1 and node.op not in ("number", "index"):
+                function = _remembering(node, function)
+            self.functions[node] = function
+        return self.functions[node]
 
-    def _plain(self, node: Node, args: list[_Part]) -> _Part:
+    def _build(self, node: Node, args: list[_NodeFunction]) -> _NodeFunction:
         detail = node.detail
         match node.op, args:
             case "number", _:
@@ -79,79 +80,134 @@ class _Builder:
                 return lambda frame: frame.indices[detail.level]
             case "past", [index]:
                 return lambda frame: frame.moment.past(detail, int(frame.moment.k - index(frame)))
-            case "norm", _:
-                return lambda frame: _NORMS[detail](args[0](frame))
+            case "norm", [vector]:
+                norm_of = _NORMS[detail]
+                return lambda frame: norm_of(vector(frame))
             case "if", [test, then, otherwise]:
                 return lambda frame: then(frame) if test(frame) else otherwise(frame)
-            case "compare", _:
-                return partial(_chain, [_OPERATIONS[sign] for sign in detail], args)
-            case "and" | "or", _:
-                return partial(_junction, node.op == "or", args)
-            case "min" | "max", _:
-                return lambda frame: _extreme(node.op, _present(args, frame))
-            case "min-over" | "max-over", _:
-                return lambda frame: _extreme(node.op[:3], _terms(detail.level, args, frame))
+            case "not", [condition]:
+                return lambda frame: not condition(frame)
+            case "compare", [first, *later]:
+                tests = [COMPARISONS[sign].test for sign in detail]
+                return partial(_compare, first, list(zip(tests, later, strict=True)))
+            case "and", _:
+                return partial(_and_or, False, args)
+            case "or", _:
+                return partial(_and_or, True, args)
+            case "min", _:
+                return lambda frame: _extreme(min, _available(args, frame))
+            case "max", _:
+                return lambda frame: _extreme(max, _available(args, frame))
+            case "min-over", _:
+                return lambda frame: _extreme(min, _terms(detail.level, args, frame))
+            case "max-over", _:
+                return lambda frame: _extreme(max, _terms(detail.level, args, frame))
             case "prod", _:
                 return lambda frame: reduce(operator.mul, _terms(detail.level, args, frame), 1.0)
-            case "sum", _:
-                zero: Callable[[int], Any] = np.zeros if node.kind == VECTOR else lambda n: 0.0
-                return lambda frame: reduce(operator.add, _terms(detail.level, args, frame), zero(int(frame.moment.n)))
-        function, a, b = self.operations[node.op], args[0], args[-1]
-        return (lambda frame: function(a(frame), b(frame))) if args[1:] else lambda frame: function(a(frame))
+            case "sum", _ if node.kind == VECTOR:
+                return partial(_sum_of_vectors, detail.level, args)
+            case "sum", _:  # Python's own sum rounds differently from one version to the next
+                return lambda frame: reduce(operator.add, _terms(detail.level, args, frame), 0.0)
+        return self._from_table(node.op, args)
+
+    def _from_table(self, op: str, args: list[_NodeFunction]) -> _NodeFunction:
+        operation = OPERATIONS[op]
+        function = operation.function
+        if self.division_raises and operation.raising:
+            function = operation.raising
+        if len(args) == 1:
+            [operand] = args
+            return lambda frame: function(operand(frame))
+        left, right = args
+        return lambda frame: function(left(frame), right(frame))
 
 
 def _level(node: Node) -> int:
-    return max(node.free, default=-1)
+    """Return the level of the innermost index that the node depends on."""
+    return max(node.free, default=_OUTSIDE_SUMS)
 
 
-def _kept(node: Node, part: _Part) -> _Part:
+def _count_uses(root: Node) -> Counter[Node]:
+    """Count how often each node is asked for. It matters only whether that is more than once."""
+    uses: Counter[Node] = Counter()
+    waiting = [root]
+    while waiting:
+        node = waiting.pop()
+        for argument in node.args:
+            if argument not in uses:
+                waiting.append(argument)
+            uses[argument] += 1
+            if _level(argument) != _level(node):  # each term of a sum may ask for it again
+                uses[argument] += 1
+    return uses
+
+
+def _remembering(node: Node, function: _NodeFunction) -> _NodeFunction:
+    """Wrap a node's function, so that it runs only once for each value of the indices that the node depends on."""
     level = _level(node)
 
     def value(frame: _Frame) -> Any:
         known = frame.known[level]
         if node not in known:
-            known[node] = _MISSING  # which stays, if it reaches before the start
-            known[node] = part(frame)
-        if known[node] is _MISSING:
+            known[node] = _BEFORE_START  # this stays if the next line raises
+            known[node] = function(frame)
+        if known[node] is _BEFORE_START:
             raise BeforeStart
         return known[node]
 
     return value
 
 
-def _chain(tests: list[Callable[..., Any]], sides: list[_Part], frame: _Frame) -> bool:
-    left = sides[0](frame)
-    return all(test(left, left := side(frame)) for test, side in zip(tests, sides[1:], strict=True))
+def _compare(first: _NodeFunction, links: list[tuple[Any, _NodeFunction]], frame: _Frame) -> bool:
+    """Evaluate a chain such as a < b <= c, up to the first test that fails. A link is a test and its right side."""
+    left = first(frame)
+    for test, side in links:
+        right = side(frame)
+        if not test(left, right):
+            return False
+        left = right
+    return True
 
 
-def _junction(deciding: bool, parts: list[_Part], frame: _Frame) -> bool:
-    """`or` if True decides, `and` if False does. A part from before the start matters only if no other decides."""
-    seen = 0
-    for value in _present(parts, frame):
+def _and_or(deciding: bool, conditions: list[_NodeFunction], frame: _Frame) -> bool:
+    """Evaluate `or` if `deciding` is True, and `and` if it is False. The first condition with that value decides.
+
+    A condition that needs a value from before the start matters only if no other condition decides.
+    """
+    evaluated = 0
+    for value in _available(conditions, frame):
         if value == deciding:
             return deciding
-        seen += 1
-    if seen < len(parts):
+        evaluated += 1
+    if evaluated < len(conditions):
         raise BeforeStart
     return not deciding
 
 
-def _present(parts: list[_Part], frame: _Frame) -> Iterator[Any]:
-    for part in parts:
+def _available(functions: list[_NodeFunction], frame: _Frame) -> Iterator[Any]:
+    """Yield the value of each function, except those that need a value from before the start."""
+    for function in functions:
         with suppress(BeforeStart):
-            yield part(frame)
+            yield function(frame)
 
 
-def _terms(level: int, args: list[_Part], frame: _Frame) -> Iterator[Any]:
+def _terms(level: int, args: list[_NodeFunction], frame: _Frame) -> Iterator[Any]:
+    """Yield the terms over a range, except those that need a value from before the start."""
     term, first, last = args
     for index in range(int(first(frame)), int(last(frame)) + 1):
-        frame.indices[level], frame.known[level] = float(index), {}
+        frame.indices[level] = float(index)
+        frame.known[level] = {}
         with suppress(BeforeStart):
             yield term(frame)
 
 
-def _extreme(which: str, values: Iterable[float]) -> float:
-    value = (min if which == "min" else max)(values, default=None)
+def _sum_of_vectors(level: int, args: list[_NodeFunction], frame: _Frame) -> Any:
+    zero = np.zeros(int(frame.moment.n))
+    return reduce(operator.add, _terms(level, args, frame), zero)
+
+
+def _extreme(min_or_max: Callable[..., float | None], values: Iterable[float]) -> float:
+    value = min_or_max(values, default=None)
     if value is None:
         raise BeforeStart
     return value

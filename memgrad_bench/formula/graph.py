@@ -1,33 +1,31 @@
-"""A formula as a graph, in which a part that is written twice is one node."""
+"""A formula as a graph, in which a subexpression that is written twice is one node."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from memgrad_bench.arithmetic import elementary, powers
 from memgrad_bench.core.errors import InputError
 
-NUMBER, VECTOR, CONDITION = "a number", "a vector", "a condition"
-
-ELEMENTARY: dict[str, Callable[[Any], Any]] = {
-    name: getattr(elementary, name) for name in ("exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
-}
-FUNCTIONS: dict[str, Callable[[Any], Any]] = {"abs": abs, "sqrt": powers.sqrt, "floor": powers.floor, **ELEMENTARY}
+# The kinds of value that an expression can have, in the words that messages use for them.
+NUMBER = "a number"
+VECTOR = "a vector"
+CONDITION = "a condition"
 
 
 class Position(NamedTuple):
-    """Where something is written: under which key, in what text, and after how many characters."""
+    """Where something is written: under which key of the config, in what text, and after how many characters."""
 
     key: str
     text: str
     column: int
 
     def fault(self, message: str) -> InputError:
+        """Return an error that points to this position."""
         return InputError(f"{message}, at character {self.column + 1} of '{self.text}'", self.key)
 
 
 class Binding(NamedTuple):
-    """The index of a sum. The outermost sum's has level 0."""
+    """The index variable of a sum. The index of the outermost sum has level 0, that of a sum inside it level 1."""
 
     name: str
     level: int
@@ -35,53 +33,69 @@ class Binding(NamedTuple):
 
 
 class Node:
-    """`op` applied to `args`. `free` holds the levels of the indices that its value depends on.
+    """The operation `op` applied to `args`.
 
-    | op                                         | args              | detail                     |
-    | number, name                               |                   | the float, the name        |
-    | index                                      |                   | its Binding                |
-    | component (x[i])                           | index             | its Position               |
-    | past (g[k-j])                              | index             | the name                   |
-    | sum, prod, min-over, max-over              | term, first, last | the Binding                |
-    | compare                                    | sides             | the signs between them     |
-    | norm                                       | vector            | the order                  |
-    | if                                         | test, then, else  |                            |
-    | + - * / ** @ neg min max and or not; those of FUNCTIONS       |                            |
+    | op                            | args              | detail                      |
+    | number                        |                   | the float                   |
+    | name                          |                   | the name                    |
+    | index                         |                   | its Binding                 |
+    | component, as in x[i]         | index             | its Position                |
+    | past, as in g[k-j]            | index             | the name                    |
+    | sum, prod, min-over, max-over | term, first, last | the Binding of its index    |
+    | compare                       | the sides         | the signs between the sides |
+    | norm                          | vector            | the order                   |
+    | if                            | test, then, else  |                             |
+    | min, max, and, or, not        | the operands      |                             |
+    | a name in `OPERATIONS`        | the operands      |                             |
+
+    `free` holds the levels of the indices that the value depends on.
     """
 
     __slots__ = ("args", "depth", "detail", "free", "kind", "op")
 
     def __init__(self, op: str, args: "tuple[Node, ...]" = (), detail: Any = None, kind: str = NUMBER) -> None:
-        self.op, self.args, self.detail, self.kind = op, args, detail, kind
+        self.op = op
+        self.args = args
+        self.detail = detail
+        self.kind = kind
         self.depth: int = 1 + max((each.depth for each in args), default=0)
-        self.free: frozenset[int] = frozenset().union(*(each.free for each in args))
-        if isinstance(detail, Binding):
-            self.free ^= {detail.level} if op == "index" else self.free & {detail.level}
+
+        free: set[int] = set()
+        for each in args:
+            free |= each.free
+        if op == "index":
+            free.add(detail.level)
+        elif isinstance(detail, Binding):
+            free.discard(detail.level)  # a sum runs over its own index, so its value does not depend on it
+        self.free: frozenset[int] = frozenset(free)
 
 
 @dataclass(frozen=True)
 class Place:
-    """Where a formula stands, which decides its names and what it must give."""
+    """Where a formula stands in a config. This decides which names it knows, and what kind of value it must have."""
 
-    what: str
+    what: str  # how a message names the formula, such as "a stopping test"
     kind: str
-    names: Mapping[str, str]  # with their kinds
-    past: Mapping[str, int] = field(default_factory=dict)  # what takes [k-j], with the least j
+    names: Mapping[str, str]  # the kind of each built-in name
+    past: Mapping[str, int] = field(default_factory=dict)  # the least j for each name that takes [k-j]
     spellings: Mapping[str, str] = field(default_factory=dict)  # a parameter that is exactly this text means that name
-    words: tuple[str, ...] = ()  # what else may stand there, for hints
+    words: tuple[str, ...] = ()  # words that may stand there instead of a formula, which a message may suggest
     has_parameters: bool = True
-    index: str = ""  # one that is bound from outside
+    index: str = ""  # an index that the caller runs over, such as the i of a starting point
 
     @property
     def in_problem(self) -> bool:
+        """Whether the formula belongs to a problem. Only a solver's formulas know the iteration number k."""
         return "k" not in self.names
 
 
 @dataclass(frozen=True)
 class Formula:
+    """A parsed formula, and what it uses."""
+
     root: Node
-    names: frozenset[str]  # the built-in ones that it uses
-    parameters: frozenset[str]
-    reach: Mapping[str, int]  # the largest j in each name[k-j]
-    components: int  # the largest number written as an index of x
+    names: frozenset[str]  # the built-in names that it uses
+    parameters: frozenset[str]  # the parameters that it uses
+    reach: Mapping[str, int]  # the largest j in name[k-j], for each name
+    components: int  # the largest number that is written as an index of x
     position: Position

@@ -1,38 +1,85 @@
-"""What people type out of habit from papers and MATLAB, and what to tell them."""
+"""What people type out of habit from papers and from MATLAB, and what to tell them."""
 
+import ast
 import re
+from collections.abc import Container
 
-PASTED = str.maketrans("\u2212\u2013\xd7\xb7\u22c5\u2217\xa0", "--**** ")  # signs as a PDF gives them
+# The signs that text copied from a PDF may hold, and their plain forms.
+PASTED = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{EN DASH}": "-",
+        "\N{MULTIPLICATION SIGN}": "*",
+        "\N{MIDDLE DOT}": "*",
+        "\N{DOT OPERATOR}": "*",
+        "\N{ASTERISK OPERATOR}": "*",
+        "\N{NO-BREAK SPACE}": " ",
+    }
+)
 
-# Python would read these, but as something else.
+MISSING_TIMES = "write * between the factors of a product"
+
+# Patterns that Python would accept, but with another meaning than the user has in mind.
 REFUSED = {
-    "#": "a formula cannot hold a comment",  # its lines are joined, so one would swallow those after it
+    "#": "a formula cannot contain a comment",  # its lines are joined, so a comment would hide the later ones
     r"\^\{?T\b|'": "write the inner product u'v as u @ v",
-    r"\^": "write a power as **, not ^",
+    r"\^": "write a power with **, not ^",
 }
+
+_LONE_EQUALS_SIGN = r"(?<![<>=!])=(?!=)"
+_LETTER_AFTER_NUMBER = r"(?<![\w.])[\d.]+ *(?![eE][-+]?\d|if|else|and|or)[A-Za-z]"  # 2x, but not 2e5 or "2 if"
+_WORD_AFTER_PARENTHESIS = r"\) *(?!if|else|and|or)\w"
+
+# The likely causes of a syntax error. The first pattern that is found gives the hint.
 _SYNTAX = {
-    r"\blambda\b": "'lambda' cannot name a parameter",
-    r"\|": "write norm(v) or abs(a)",
-    r"(?<![<>=!])=(?!=)": "a formula is only the right side, and equality is ==",
-    r"(?<![\w.])[\d.]+ *(?![eE][-+]?\d|if|else|and|or)[A-Za-z]|\) *(?!if|else|and|or)\w": "a product needs its *",
+    r"\blambda\b": "'lambda' cannot name a parameter, so choose another name",
+    r"\|": "write norm(v) for the norm of a vector, or abs(a) for an absolute value",
+    _LONE_EQUALS_SIGN: "write only the right side of the equation, and use == to test equality",
+    _LETTER_AFTER_NUMBER: MISSING_TIMES,
+    _WORD_AFTER_PARENTHESIS: MISSING_TIMES,
 }
+
+# Hints for unknown names.
 NAMES = {
-    "e": "write exp(1)",
-    "Inf": "write inf",
-    "d": "the last direction is d_prev",
-    "y_prev": "y is g - g_prev, and y[k-2] the one before",
-    "s_prev": "s is x - x_prev, and s[k-2] the one before",
+    "e": "write exp(1) for the number e",
+    "Inf": "write inf for infinity",
+    "d": "the previous direction is d_prev",
+    "y_prev": "y is g - g_prev, and y[k-2] is the one before it",
+    "s_prev": "s is x - x_prev, and s[k-2] is the one before it",
 }
+
+# Hints for unknown functions.
 CALLS = {
-    "ln": "write log",
-    "arctan": "write atan",
-    "dot": "write u @ v",
-    "pow": "write a ** b",
-    "sign": "write (1 if a > 0 else -1)",
-    "f": "f is a number; at a trial it is f_new",
-    "g": "g is a vector; at a trial it is g_new",
+    "ln": "write log for the natural logarithm",
+    "arctan": "write atan for the inverse tangent",
+    "dot": "write u @ v for the inner product",
+    "pow": "write a ** b for a power",
+    "sign": "write (1 if a > 0 else -1) for the sign of a",
+    "f": "f is a number, not a function; its value at a trial step is f_new",
+    "g": "g is a vector, not a function; its value at a trial step is g_new",
 }
 
 
-def syntax_hint(text: str) -> str:
-    return next((f"; {hint}" for pattern, hint in _SYNTAX.items() if re.search(pattern, text)), "")
+def for_syntax_error(text: str) -> str | None:
+    """Return the likely cause of a syntax error in this text, if one is known."""
+    for pattern, hint in _SYNTAX.items():
+        if re.search(pattern, text):
+            return hint
+    return None
+
+
+def for_expression(tree: ast.expr, parameters: Container[str]) -> str:
+    """Return advice on an expression that is valid Python, but is not part of the formula language."""
+    match tree:
+        case ast.Call(func=ast.BinOp() | ast.Constant() | ast.Subscript() | ast.Call()):  # such as 2(a + b)
+            return MISSING_TIMES
+        case ast.BinOp(op=ast.Mod() | ast.FloorDiv()):
+            return "write mod(a, b) for a remainder, or floor(a / b) for a whole quotient"
+        case ast.Subscript(value=ast.Name(id=name)) if name in parameters:
+            return (
+                "a parameter has no index, and a list of values makes a grid with one run for each value; "
+                "write data as 'a if i == 1 else b'"
+            )
+        case ast.GeneratorExp():
+            return "write sum(term, i, first, last) for a sum"
+    return "a formula can use + - * / ** @, functions, comparisons and 'a if condition else b'"

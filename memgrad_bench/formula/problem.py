@@ -1,4 +1,4 @@
-"""A problem given by formulas for f, its start and its minimum."""
+"""A problem that is given by formulas for f, for its starting point and for its minimum."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,23 +16,30 @@ FUNCTION = Place("f", NUMBER, {"x": VECTOR, "n": NUMBER})
 START = Place("a component of the start", NUMBER, {"n": NUMBER}, index="i")
 MINIMUM = Place("the minimum", NUMBER, {"n": NUMBER})
 
+FunctionAndGradient = tuple[Callable[[Vector], float], Callable[[Vector], Vector]]
+
 
 def expanded_function(f: Formula, n: int) -> tuple[Arrays, Array]:
-    """f at this n, with every index checked."""
+    """Expand f for this n, which checks every index. Return the graph, and the node of f in it."""
     arrays, value = expand(f, n)
     if value.fixed:
         raise f.position.fault(f"at n = {n}, f does not depend on x")
     return arrays, value
 
 
-def function_and_gradient(f: Formula, n: int) -> tuple[Callable[[Vector], float], Callable[[Vector], Vector]]:
+def function_and_gradient(f: Formula, n: int) -> FunctionAndGradient:
+    """Return f and its exact gradient, as Python functions of x."""
     arrays, value = expanded_function(f, n)
     return functions_of(value, gradient(arrays, value))
 
 
-def functions_of(value: Array, slopes: Array) -> tuple[Callable[[Vector], float], Callable[[Vector], Vector]]:
-    n = slopes.length
-    of_value, of_slopes, shape = program(value), program(slopes), (n,)
+def functions_of(f_node: Array, g_node: Array) -> FunctionAndGradient:
+    """Turn the nodes of f and of its gradient into Python functions of x."""
+    n = g_node.length
+    shape = (n,)
+    f_program = program(f_node)
+    g_program = program(g_node)
+    is_linear = g_node.fixed
 
     def checked(x: Any) -> Vector:
         vector = np.asarray(x, dtype=np.float64)
@@ -41,20 +48,25 @@ def functions_of(value: Array, slopes: Array) -> tuple[Callable[[Vector], float]
         return vector
 
     def fun(x: Vector) -> float:
-        return float(of_value(checked(x)))
+        return float(f_program(checked(x)))
 
     def jac(x: Vector) -> Vector:
-        g: Vector = of_slopes(checked(x))
-        return g.copy() if is_linear else g
+        g: Vector = g_program(checked(x))
+        if is_linear:  # the program returns the same array each time, and the caller may change it
+            return g.copy()
+        return g
 
-    is_linear = slopes.fixed  # then the program gives the same array each time
     return fun, jac
 
 
 def fixed_value(formula: Formula, n: int, place: Place) -> Any:
-    """The start or the minimum, which must be finite."""
-    value = constant(expand(formula, n, place.index)[1])
-    if (wrong := np.flatnonzero(~np.isfinite(value))).size:
-        where = f"{place.index} = {wrong[0] + 1}, " if place.index else ""
-        raise formula.position.fault(f"{place.what} is not finite for {where}n = {n}")
+    """Compute the starting point or the minimum, which must be finite."""
+    _, node = expand(formula, n, place.index)
+    value = constant(node)
+    not_finite = np.flatnonzero(~np.isfinite(value))
+    if not_finite.size:
+        case = f"n = {n}"
+        if place.index:
+            case = f"{place.index} = {not_finite[0] + 1}, {case}"
+        raise formula.position.fault(f"{place.what} is not finite for {case}")
     return value

@@ -1,6 +1,9 @@
-"""A graph of arrays as a function of x. Itemwise operations are gathered into loops, which run as any terms do.
+"""A graph of arrays, written out as a Python function of x.
 
-The functions are written from the graph, so they hold only our own operations, and no character of a user's text.
+The function has one line for each loop (see `loops`), and one for each operation outside the loops. The body of a loop
+is a function of its own, which `terms` runs with NumPy or with Numba.
+
+The source is written from the graph alone. So it holds only our own operations, and no character of a user's text.
 """
 
 import hashlib
@@ -11,157 +14,165 @@ from typing import Any
 
 import numpy as np
 
-from memgrad_bench.arithmetic.elementary import where
-from memgrad_bench.arithmetic.powers import divide, real_power
 from memgrad_bench.arithmetic.vectors import Vector
-from memgrad_bench.formula.arrays import COMPARISONS, ITEMWISE, Array, below, constant, needs, operation
-from memgrad_bench.formula.graph import ELEMENTARY, FUNCTIONS
+from memgrad_bench.formula.arrays import Array, below, constant, function_of, needs
+from memgrad_bench.formula.loops import Loop, is_looped, loops_of, stages_of
+from memgrad_bench.formula.operations import CODE_NAMES, OPERATIONS
 from memgrad_bench.formula.terms import total_of, values_of
-
-_COSTLY = (*ELEMENTARY, "**")
-_MOST_COMPILED, _MOST_COSTLY = 400, 24  # operations in a loop, beyond which Numba would take minutes
-_NAMES = {**FUNCTIONS, "where": where, "divide": divide, "real_power": real_power, "np": np}
-_ON_NUMBERS = {
-    **{name: f"{name}({{}})" for name in FUNCTIONS},
-    **{sign: f"{{}} {sign} {{}}" for sign in "+-*"},
-    **{sign: f"where({{}} {sign} {{}}, 1.0, 0.0)" for sign in COMPARISONS},
-    **{"/": "divide({}, {})", "**": "real_power({}, {})", "neg": "-{}", "power": "{}"},
-    "where": "where({} != 0.0, {}, {})",
-}
-_IN_LOOPS = _ON_NUMBERS | {"/": "{} / {}", "sqrt": "np.sqrt({})", "floor": "np.floor({})"}
 
 
 def program(output: Array) -> Callable[[Vector], Any]:
+    """Return the function that computes this node's value from x."""
     return _Writer(output).function()
 
 
 class _Writer:
-    """A node's stage is the number of operations on whole vectors (a sum, a slice) that lie between it and x."""
-
     def __init__(self, output: Array) -> None:
         self.output = output
-        self.nodes = [node for node in below([output], lambda node: not node.fixed) if not node.fixed]
-        self.uses = Counter(each for node in self.nodes for each in needs(node))
-        self.stage: dict[Array, int] = defaultdict(int)
-        self.stored: dict[Array, None] = {}  # what the loops must give, in order
+        reached = below([output], descend=lambda node: not node.fixed)
+        self.nodes = [node for node in reached if not node.fixed]
+
+        # The vectors that are only ever added up, each with its total. A loop can add these without storing them.
+        uses = Counter(argument for node in self.nodes for argument in needs(node))
+        self.totals: dict[Array, Array] = {}
         for node in self.nodes:
-            self.stage[node] = max((self.stage[each] for each in needs(node)), default=0) + (node.op not in ITEMWISE)
-            if not _is_looped(node):
-                self.stored |= dict.fromkeys(filter(_is_looped, needs(node)))
-        self.totals = {node.args[0]: node for node in self.nodes if node.op == "total" and self.uses[node.args[0]] == 1}
-        self.names: dict[Array, str] = {}
-        self.given: dict[str, Any] = dict(_NAMES)
+            if node.op == "total" and uses[node.args[0]] == 1:
+                self.totals[node.args[0]] = node
+
+        self.names: dict[Array, str] = {}  # the variable that holds each node's value
+        self.globals = _new_globals()
         self.lines: list[str] = []
 
     def function(self) -> Callable[[Vector], Any]:
-        loops = self._loops()
-        by_stage = defaultdict(list)
+        stages = stages_of(self.nodes)
+        loops = loops_of(self.nodes, stages)
+        nodes_by_stage = defaultdict(list)
         for node in self.nodes:
-            by_stage[self.stage[node]].append(node)
-        for stage in sorted(by_stage):
-            for node in by_stage[stage]:
+            nodes_by_stage[stages[node]].append(node)
+
+        for stage in sorted(nodes_by_stage):
+            for node in nodes_by_stage[stage]:
                 if node.op == "x":
                     self.names[node] = "x"
-                elif not _is_looped(node) and node not in self.names:
+                elif not is_looped(node) and node not in self.names:  # a loop may have computed a total already
                     self._write(node)
-            while loops and self.stage[loops[-1][0][0]] == stage:
-                self._write_loop(*loops.pop(), is_last=not loops)
+            for loop in loops:
+                if loop.stage == stage:
+                    self._write_loop(loop, is_last=loop is loops[-1])
         self.lines.append(f"return {self._name(self.output)}")
-        return _defined("whole", ["x"], self.lines, self.given)
+        return _define("whole", ["x"], self.lines, self.globals)
 
-    def _loops(self) -> list[tuple[list[Array], list[Array]]]:
-        """For each stage and length, the results and the operations of a loop; the last to run comes first."""
-        # A costly value that a later loop needs too is stored. A cheap one is sooner worked out again.
-        latest: dict[Array, int] = defaultdict(int)  # the stage of the last loop that holds a node
-        for node in filter(_is_looped, reversed(self.nodes)):
-            if node.op in _COSTLY and latest[node] > self.stage[node]:
-                self.stored[node] = None
-            stage = self.stage[node] if node in self.stored else latest[node]
-            for each in needs(node):
-                latest[each] = max(latest[each], stage)
-        groups = defaultdict(list)
-        for node in self.stored:
-            groups[self.stage[node], node.length or 0].append(node)
-        return [(results, self._operations(results)) for _, results in sorted(groups.items(), reverse=True)]
-
-    def _operations(self, results: list[Array]) -> list[Array]:
-        def is_inside(node: Array) -> bool:
-            return _is_looped(node) and (node not in self.stored or self.stage[node] == self.stage[results[0]])
-
-        return list(filter(is_inside, below(results, is_inside)))
-
-    def _give(self, value: Any) -> str:
-        self.given[name := f"c{len(self.given)}"] = value
+    def _add_global(self, value: Any) -> str:
+        """Make a constant or a function known to the program, and return its name there."""
+        name = f"c{len(self.globals)}"
+        self.globals[name] = value
         return name
 
     def _name(self, node: Array) -> str:
+        """Return the name of the node's variable. A fixed node is computed now, and becomes a constant."""
         if node not in self.names:
-            self.names[node] = self._give(constant(node)) if node.fixed else f"v{len(self.names)}"
+            if node.fixed:
+                self.names[node] = self._add_global(constant(node))
+            else:
+                self.names[node] = f"v{len(self.names)}"
         return self.names[node]
 
     def _write(self, node: Array) -> None:
-        args = list(map(self._name, needs(node)))
-        is_itemwise = node.op in ITEMWISE
-        value = (
-            _ON_NUMBERS[node.op].format(*args) if is_itemwise else f"{self._give(operation(node))}({', '.join(args)})"
-        )
+        """Write the line for an operation on single numbers, or on a whole vector."""
+        arguments = [self._name(each) for each in needs(node)]
+        if node.op in OPERATIONS:
+            value = OPERATIONS[node.op].code.format(*arguments)
+        else:
+            function = self._add_global(function_of(node))
+            value = f"{function}({', '.join(arguments)})"
         self.lines.append(f"{self._name(node)} = {value}")
 
-    def _write_loop(self, results: list[Array], operations: list[Array], is_last: bool) -> None:
-        inside, count = set(operations), results[0].length or 0
-        inputs = list(dict.fromkeys(each for node in operations for each in needs(node) if each not in inside))
-        is_total = len(results) == 1 and results[0] in self.totals
-        term, compilable = _term(inputs, operations, results, is_total), _is_compilable(operations)
-
-        def add_up(*arguments: Any) -> float:
-            return total_of(term, arguments, count, compilable)
-
-        def store(*arguments: Any) -> Any:
-            values = values_of(term, arguments, count, len(results), compilable)
-            is_safe = is_last or isinstance(values, np.ndarray | tuple)  # a list may hold the buffers of a tape
-            return values if is_safe else [each.copy() for each in values]
-
-        arguments = ", ".join(map(self._name, inputs))
-        targets = self._name(self.totals[results[0]]) if is_total else f"[{', '.join(map(self._name, results))}]"
-        self.lines.append(f"{targets} = {self._give(add_up if is_total else store)}({arguments})")
+    def _write_loop(self, loop: Loop, is_last: bool) -> None:
+        arguments = ", ".join(self._name(each) for each in loop.inputs)
+        if len(loop.results) == 1 and loop.results[0] in self.totals:
+            target = self._name(self.totals[loop.results[0]])
+            function = self._add_global(_summing(loop))
+        else:
+            results = ", ".join(self._name(each) for each in loop.results)
+            target = f"[{results}]"
+            function = self._add_global(_storing(loop, is_last))
+        self.lines.append(f"{target} = {function}({arguments})")
 
 
-def _is_looped(node: Array) -> bool:
-    return node.length is not None and node.op in ITEMWISE and not node.fixed
+def _summing(loop: Loop) -> Callable[..., float]:
+    """Return a function of the loop's inputs that gives the total of its one result."""
+    body = _body(loop, returns_tuple=False)
+    length = loop.length
+    compilable = loop.is_compilable
+
+    def add_up(*inputs: Any) -> float:
+        return total_of(body, inputs, length, compilable)
+
+    return add_up
 
 
-def _is_compilable(operations: list[Array]) -> bool:
-    ops = [node.op for node in operations]
-    # A compiled sine asks for NumPy by giving NaN, which a comparison or x^0 could swallow.
-    may_hide = {"sin", "cos", "tan"} & set(ops) and {*COMPARISONS, "where", "**"} & set(ops)
-    return not may_hide and len(ops) <= _MOST_COMPILED and sum(op in _COSTLY for op in ops) <= _MOST_COSTLY
+def _storing(loop: Loop, is_last: bool) -> Callable[..., Any]:
+    """Return a function of the loop's inputs that gives a vector for each of its results."""
+    body = _body(loop, returns_tuple=True)
+    length = loop.length
+    width = len(loop.results)
+    compilable = loop.is_compilable
+
+    def store(*inputs: Any) -> Any:
+        values = values_of(body, inputs, length, width, compilable)
+        # A list may hold the buffers of a tape, which the next loop would overwrite.
+        if isinstance(values, list) and not is_last:
+            return [each.copy() for each in values]
+        return values
+
+    return store
 
 
-def _term(inputs: list[Array], operations: list[Array], results: list[Array], single: bool) -> Callable[..., Any]:
-    """Numbers are arguments too, so that one compiled loop serves every n and every value of a parameter."""
-    names = {node: f"a{index}" for index, node in enumerate(inputs)}
-    last_use = {each: node for node in operations for each in needs(node)} | dict.fromkeys(results)
-    lines, free = [], list[str]()
-    for node in operations:
-        value = _IN_LOOPS[node.op].format(*(names[each] for each in needs(node)))
-        # Taking over a name that is done with frees its array.
-        free += [names[each] for each in dict.fromkeys(needs(node)) if last_use[each] is node and names[each][0] == "t"]
-        names[node] = free.pop() if free else f"t{len(names)}"
+def _body(loop: Loop, returns_tuple: bool) -> Callable[..., Any]:
+    """Write the function that computes the loop's results for one item, or for whole arrays at once.
+
+    Fixed numbers are arguments too, so that one compiled loop serves every n and every value of a parameter.
+    """
+    names = {node: f"a{index}" for index, node in enumerate(loop.inputs)}
+    last_user = {argument: node for node in loop.operations for argument in needs(node)}
+    temporaries = set(loop.operations) - set(loop.results)
+    spare_names: list[str] = []  # assigning to a name that is no longer needed frees the array that it held
+    lines = []
+    for node in loop.operations:
+        operation = OPERATIONS[node.op]
+        code = operation.code_in_loops or operation.code
+        value = code.format(*[names[argument] for argument in needs(node)])
+        for argument in dict.fromkeys(needs(node)):  # each once, in order
+            if argument in temporaries and last_user[argument] is node:
+                spare_names.append(names[argument])
+        names[node] = spare_names.pop() if spare_names else f"t{len(names)}"
         lines.append(f"{names[node]} = {value}")
-    lines.append(f"return {', '.join(names[each] for each in results)}{'' if single else ','}")
-    return _shared_term(len(inputs), tuple(lines))
+
+    returned = ", ".join(names[each] for each in loop.results)
+    if returns_tuple:
+        returned += ","
+    lines.append(f"return {returned}")
+    return _shared_body(len(loop.inputs), tuple(lines))
 
 
 @lru_cache(maxsize=4096)
-def _shared_term(arity: int, lines: tuple[str, ...]) -> Callable[..., Any]:
-    name = f"term_{hashlib.sha256(repr(lines).encode()).hexdigest()[:12]}"
-    return _defined(name, [f"a{index}" for index in range(arity)], lines, dict(_NAMES))
+def _shared_body(arity: int, lines: tuple[str, ...]) -> Callable[..., Any]:
+    """Return the same function for the same lines, so that Numba compiles it only once."""
+    digest = hashlib.sha256(repr(lines).encode()).hexdigest()
+    arguments = [f"a{index}" for index in range(arity)]
+    return _define(f"term_{digest[:12]}", arguments, lines, _new_globals())
 
 
-def _defined(name: str, arguments: list[str], lines: Sequence[str], given: dict[str, Any]) -> Callable[..., Any]:
-    source = "\n    ".join([f"def {name}({', '.join(arguments)}):", *lines])
-    given["__name__"] = __name__
-    exec(compile(source, "<formula>", "exec"), given)
-    function: Callable[..., Any] = given.pop(name)
-    function.__dict__["memgrad_source"] = source
+def _new_globals() -> dict[str, Any]:
+    return {**CODE_NAMES, "np": np}
+
+
+def _define(name: str, arguments: list[str], lines: Sequence[str], namespace: dict[str, Any]) -> Callable[..., Any]:
+    """Define a Python function with these lines as its body, and with `namespace` as its globals."""
+    header = f"def {name}({', '.join(arguments)}):"
+    source = "\n    ".join([header, *lines])
+    namespace["__name__"] = __name__
+    exec(compile(source, "<formula>", "exec"), namespace)
+    function: Callable[..., Any] = namespace.pop(name)
+    function.__dict__["memgrad_source"] = source  # no file holds the source, and Numba's cache needs a digest of it
     return function

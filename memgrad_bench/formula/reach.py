@@ -1,4 +1,7 @@
-"""Bounds on whole numbers made from k, which tell before a run how far back a formula reaches."""
+"""Bounds on the whole numbers that a formula makes from k. They tell before a run how far back the formula reaches.
+
+This is interval arithmetic. The bounds always hold, but they need not be tight.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,50 +9,83 @@ from typing import NamedTuple
 
 from memgrad_bench.formula.graph import Node
 
-INF = math.inf
-
 
 class Span(NamedTuple):
-    """low <= value <= high, and behind <= value - k <= ahead, for every k >= 0."""
+    """Bounds that hold for every k >= 0: low <= value <= high, and behind <= value - k <= ahead."""
 
     low: float
     high: float
     behind: float
     ahead: float
 
+    def plus(self, other: "Span") -> "Span":
+        # The k in (a + b) - k can be taken from either term, so the tighter of the two bounds is used.
+        behind = max(self.behind + other.low, self.low + other.behind)
+        ahead = min(self.ahead + other.high, self.high + other.ahead)
+        return Span(self.low + other.low, self.high + other.high, behind, ahead)
+
     def minus(self, other: "Span") -> "Span":
+        # a - b is also (a - k) - (b - k), which bounds a difference such as k - (k - 3).
         low = max(self.low - other.high, self.behind - other.ahead)
         high = min(self.high - other.low, self.ahead - other.behind)
-        return Span(low, high, self.behind - other.high, min(self.ahead - other.low, high))
+        behind = self.behind - other.high
+        ahead = min(self.ahead - other.low, high)
+        return Span(low, high, behind, ahead)
+
+    def times(self, other: "Span") -> "Span":
+        corners = [_product(a, b) for a in (self.low, self.high) for b in (other.low, other.high)]
+        return _between(min(corners), max(corners))
+
+    def either(self, other: "Span") -> "Span":
+        """Return bounds for a value that lies in this span or in the other."""
+        return Span(
+            low=min(self.low, other.low),
+            high=max(self.high, other.high),
+            behind=min(self.behind, other.behind),
+            ahead=max(self.ahead, other.ahead),
+        )
+
+
+def _between(low: float, high: float) -> Span:
+    """Return the span of a value of which only these bounds are known. Since k >= 0, value - k is at most `high`."""
+    return Span(low, high, behind=-math.inf, ahead=high)
+
+
+def _product(a: float, b: float) -> float:
+    """Multiply two bounds. A bound of inf stands for a finite value, so 0 times inf is 0."""
+    return a * b if a and b else 0.0
+
+
+_NAMES = {
+    "k": Span(low=0, high=math.inf, behind=0, ahead=0),
+    "n": _between(1, math.inf),
+}
 
 
 def span_of(node: Node, args: Sequence[Span | None]) -> Span | None:
-    """From the spans of its arguments. None if the node need not be a whole number."""
+    """Return the span of a node from those of its arguments, or None if its value need not be a whole number."""
     if node.op == "number":
         return _between(node.detail, node.detail) if node.detail.is_integer() else None
     if node.op == "name":
-        return {"k": Span(0, INF, 0, 0), "n": _between(1, INF)}.get(node.detail)
-    operands = args[1:] if node.op == "if" else args
-    spans = [each for each in operands if each]
+        return _NAMES.get(node.detail)
+
+    operands = args[1:] if node.op == "if" else args  # the condition of a choice is not part of its value
+    spans = [each for each in operands if each is not None]
     if len(spans) < len(operands):
         return None
     match node.op, spans:
         case "neg", [a]:
             return _between(-a.high, -a.low)
+        case "+", [a, b]:
+            return a.plus(b)
         case "-", [a, b]:
             return a.minus(b)
-        case "+", [a, b]:
-            behind, ahead = max(a.behind + b.low, a.low + b.behind), min(a.ahead + b.high, a.high + b.ahead)
-            return Span(a.low + b.low, a.high + b.high, behind, ahead)
         case "*", [a, b]:
-            corners = [u * v if u and v else 0.0 for u in a[:2] for v in b[:2]]
-            return _between(min(corners), max(corners))
-        case "min" | "max", _:
-            return Span(*map(min if node.op == "min" else max, zip(*spans, strict=True)))
+            return a.times(b)
         case "if", [a, b]:
-            return Span(min(a.low, b.low), max(a.high, b.high), min(a.behind, b.behind), max(a.ahead, b.ahead))
+            return a.either(b)
+        case "min", _:
+            return Span(*[min(bounds) for bounds in zip(*spans, strict=True)])
+        case "max", _:
+            return Span(*[max(bounds) for bounds in zip(*spans, strict=True)])
     return None
-
-
-def _between(low: float, high: float) -> Span:
-    return Span(low, high, -INF, high)

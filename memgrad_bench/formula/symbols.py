@@ -1,48 +1,84 @@
-"""A Python function of numbers, read into a graph of arrays by calling it on symbols."""
+"""A Python function of numbers, read into a graph of arrays by calling it on symbols.
+
+A symbol behaves as a number does, but each operation on it makes a node instead of computing a value.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from memgrad_bench.formula.arrays import COMPARISONS, ITEMWISE, Array, Arrays
+from memgrad_bench.formula.arrays import Array, Arrays
+from memgrad_bench.formula.operations import COMPARISONS, OPERATIONS
 
-Readable = Callable[[list[Any], list[Any]], Iterable[Any]]  # of variables and parameters
+Readable = Callable[[list[Any], list[Any]], Iterable[Any]]  # takes a list of variables and a list of parameters
 
 
 class _Undecided(Exception):
-    """The function branches on this condition."""
+    """The function has branched on a condition for which no outcome has been chosen yet."""
+
+    def __init__(self, condition: Array) -> None:
+        self.condition = condition
 
 
-def _binary(op: str, mirrored: bool = False) -> Any:
+def _operator(op: str) -> Any:
+    """Return the method for `symbol op other`."""
+
     def method(self: "Symbol", other: Any) -> "Symbol":
-        a, b = self.node, _node(self.arrays, other)
-        return self.like(simplified(self.arrays, op, *((b, a) if mirrored else (a, b))))
+        return self.with_node(simplified(self.arrays, op, self.node, _node(self.arrays, other)))
+
+    return method
+
+
+def _reflected(op: str) -> Any:
+    """Return the method for `other op symbol`."""
+
+    def method(self: "Symbol", other: Any) -> "Symbol":
+        return self.with_node(simplified(self.arrays, op, _node(self.arrays, other), self.node))
 
     return method
 
 
 class Symbol:
-    __array_ufunc__ = None  # NumPy's numbers then leave the arithmetic to this class
+    """Stands for the value of a node. `decided` holds the outcome that this call assumes for each condition."""
+
+    __array_ufunc__ = None  # this makes NumPy's numbers leave the arithmetic to this class
 
     def __init__(self, arrays: Arrays, node: Array, decided: Mapping[Array, bool]) -> None:
-        self.arrays, self.node, self.decided = arrays, node, decided
+        self.arrays = arrays
+        self.node = node
+        self.decided = decided
 
-    __add__, __sub__, __mul__, __truediv__, __pow__ = map(_binary, ("+", "-", "*", "/", "**"))
-    __radd__, __rsub__, __rmul__, __rtruediv__, __rpow__ = (_binary(op, True) for op in ("+", "-", "*", "/", "**"))
-    __lt__, __le__, __gt__, __ge__ = map(_binary, ("<", "<=", ">", ">="))
+    __add__ = _operator("+")
+    __sub__ = _operator("-")
+    __mul__ = _operator("*")
+    __truediv__ = _operator("/")
+    __pow__ = _operator("**")
 
-    def like(self, node: Array) -> "Symbol":
+    __radd__ = _reflected("+")
+    __rsub__ = _reflected("-")
+    __rmul__ = _reflected("*")
+    __rtruediv__ = _reflected("/")
+    __rpow__ = _reflected("**")
+
+    __lt__ = _operator("<")
+    __le__ = _operator("<=")
+    __gt__ = _operator(">")
+    __ge__ = _operator(">=")
+    _differs_from = _operator("!=")
+
+    def with_node(self, node: Array) -> "Symbol":
         return Symbol(self.arrays, node, self.decided)
 
     def __neg__(self) -> "Symbol":
-        return call("neg", self)  # type: ignore[no-any-return]
+        return self.with_node(self.arrays.apply("neg", self.node))
 
     def __pos__(self) -> "Symbol":
         return self
 
     def __ne__(self, other: Any) -> bool:
-        is_condition = self.node.op in COMPARISONS and _node(self.arrays, other).is_number(0)
-        return bool(self if is_condition else _binary("!=")(self, other))
+        if self.node.op in COMPARISONS and _node(self.arrays, other).is_number(0):
+            return bool(self)  # `condition != 0` is the condition itself
+        return bool(self._differs_from(other))
 
     def __eq__(self, other: Any) -> bool:
         return not self.__ne__(other)
@@ -56,19 +92,27 @@ class Symbol:
 
 
 def call(name: str, value: Any) -> Any:
-    """A function of the formula language, on a symbol or a number."""
-    return value.like(value.arrays.apply(name, value.node)) if isinstance(value, Symbol) else ITEMWISE[name](value)
+    """Apply a function of the formula language to a symbol or to a number."""
+    if isinstance(value, Symbol):
+        return value.with_node(value.arrays.apply(name, value.node))
+    return OPERATIONS[name].function(value)
 
 
 def sign(value: Any) -> Any:
+    """Return 1, 0 or -1, without a branch. A comparison has the value 1 where it holds, and 0 elsewhere."""
     return (value > 0) - (value < 0)
 
 
 def atan2(y: Any, x: Any) -> Any:
+    """Return the angle of the point (x, y), from -pi to pi."""
     if x == 0:
         return sign(y) * (math.pi / 2)
     angle = call("atan", y / x)
-    return angle if x > 0 else angle - math.pi if y < 0 else angle + math.pi
+    if x > 0:
+        return angle
+    if y < 0:
+        return angle - math.pi
+    return angle + math.pi
 
 
 def read(
@@ -78,28 +122,47 @@ def read(
     parameters: Sequence[Array],
     decided: Mapping[Array, bool] | None = None,
 ) -> list[Array]:
-    """What the function returns. Where it branches, it is called again for each side."""
+    """Return the nodes of the values that the function returns.
+
+    When the function branches on a condition, it is called again for each outcome, and the results are joined by a
+    choice on that condition.
+    """
     decided = decided or {}
+    variable_symbols = [Symbol(arrays, node, decided) for node in variables]
+    parameter_symbols = [Symbol(arrays, node, decided) for node in parameters]
     try:
-        symbols = ([Symbol(arrays, node, decided) for node in nodes] for nodes in (variables, parameters))
-        return [_node(arrays, each) for each in function(*symbols)]
+        return [_node(arrays, each) for each in function(variable_symbols, parameter_symbols)]
     except _Undecided as undecided:
-        condition = undecided.args[0]
-    sides = (read(arrays, function, variables, parameters, {**decided, condition: side}) for side in (True, False))
-    return [a if a is b else arrays.apply("where", condition, a, b) for a, b in zip(*sides, strict=True)]
+        condition = undecided.condition
+
+    if_true = read(arrays, function, variables, parameters, {**decided, condition: True})
+    if_false = read(arrays, function, variables, parameters, {**decided, condition: False})
+    joined = []
+    for a, b in zip(if_true, if_false, strict=True):
+        joined.append(a if a is b else arrays.apply("where", condition, a, b))
+    return joined
 
 
 def simplified(arrays: Arrays, op: str, a: Array, b: Array) -> Array:
-    """a op b, without the work for a 0 or a 1."""
+    """Return the node for `a op b`, without the needless work of adding 0, or of multiplying by 0, 1 or -1."""
     if op in ("+", "*") and a.op == "number":
         a, b = b, a
-    if b.is_number(0 if op in ("+", "-") else 1) and op in ("+", "-", "*", "/"):
-        return a
-    if op == "*" and (b.is_number(0) or b.is_number(-1)):
-        return arrays.apply("neg", a) if b.detail else b
-    if op in ("+", "-") and b.op == "neg":
-        return arrays.apply("-" if op == "+" else "+", a, b.args[0])
-    return arrays.power(a, b) if op == "**" else arrays.apply(op, a, b)
+    match op:
+        case "+" | "-" if b.is_number(0):
+            return a
+        case "+" if b.op == "neg":
+            return arrays.apply("-", a, b.args[0])
+        case "-" if b.op == "neg":
+            return arrays.apply("+", a, b.args[0])
+        case "*" | "/" if b.is_number(1):
+            return a
+        case "*" if b.is_number(0):
+            return b
+        case "*" if b.is_number(-1):
+            return arrays.apply("neg", a)
+        case "**":
+            return arrays.power(a, b)
+    return arrays.apply(op, a, b)
 
 
 def _node(arrays: Arrays, value: Any) -> Array:

@@ -1,4 +1,8 @@
-"""Functions that are sums of like terms. One definition of a term serves NumPy (on slices) and Numba (in a loop)."""
+"""Functions that are sums of like terms.
+
+One definition of a term serves both back ends: NumPy calls it on slices, and Numba calls it on numbers in a loop. Every
+way of running it here does the same operations in the same order, so all of them give the same bits.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -13,7 +17,7 @@ from memgrad_bench.core.problem import Problem
 from memgrad_bench.core.registry import is_built_in
 
 Column = slice | int | float | Vector
-_LONG = 4096  # from so many terms on, a tape is quicker than the formula itself; the bits are the same
+_LONG = 4096  # from this many terms on, playing a tape is quicker than calling the function itself
 
 
 class Terms:
@@ -30,51 +34,64 @@ class Terms:
         self.term = term
         self.partials = partials
         self.columns = columns
-        self._from_x = [isinstance(column, slice | int) for column in columns]
+        self._reads_x: list[tuple[Any, bool]] = [(column, isinstance(column, slice | int)) for column in columns]
         self._variables = [column for column in columns if isinstance(column, slice | int)]
         self._counts: dict[int, int] = {}  # the number of terms, by the size of x
 
     def value(self, x: Vector) -> float:
-        return total_of(self.term, *self._arguments(x))
+        """Return the sum of the terms at x."""
+        arguments, count = self._arguments(x)
+        return total_of(self.term, arguments, count)
 
     def add_gradient(self, x: Vector, g: Vector) -> None:
-        """Add the gradient to g, one column after another."""
+        """Add the gradient at x to g, one column after another."""
         arguments, count = self._arguments(x)
-        parts = values_of(self.partials, arguments, count, len(self._variables))
-        for column, part in zip(self._variables, parts, strict=True):
+        slopes = values_of(self.partials, arguments, count, len(self._variables))
+        for column, slope in zip(self._variables, slopes, strict=True):
             if isinstance(column, slice):
-                g[column] += part
+                g[column] += slope
+            elif np.ndim(slope):  # every term contributes to the one component that they share
+                g[column] += total(slope)
             else:
-                g[column] += total(part if np.ndim(part) else np.full(count, part))
+                g[column] += total(np.full(count, slope))
 
     def _arguments(self, x: Vector) -> tuple[tuple[Any, ...], int]:
-        columns: Any = zip(self.columns, self._from_x, strict=True)
-        arguments = tuple([x[column] if from_x else column for column, from_x in columns])
+        """Return the values of the columns at x, and the number of terms."""
+        arguments = tuple([x[column] if reads_x else column for column, reads_x in self._reads_x])
         if x.size not in self._counts:
             lengths = {len(argument) for argument in arguments if isinstance(argument, np.ndarray)}
             if len(lengths) != 1:
-                raise ValueError(f"the columns of {self.term.__name__} need one length, not {sorted(lengths)}")
+                name = self.term.__name__
+                raise ValueError(f"the columns of {name} must all have one length, but they have {sorted(lengths)}")
             self._counts[x.size] = lengths.pop()
         return arguments, self._counts[x.size]
 
 
 def _in_blocks(function: Callable[..., Any], arguments: tuple[Any, ...], count: int) -> Iterator[Sequence[Any]]:
-    """The values of `function` for one block of terms after another. Each may be overwritten, and will be."""
+    """Yield the values of `function` for one block of terms after another.
+
+    The caller may overwrite the values of a block, and must be done with them before it asks for the next block.
+    """
     tape = tape_of(function, len(arguments))
     for start in range(0, count, BLOCK):
-        block = [a[start : start + BLOCK] if isinstance(a, np.ndarray) else a for a in arguments]
+        stop = min(start + BLOCK, count)
+        block = [each[start:stop] if isinstance(each, np.ndarray) else each for each in arguments]
         if tape:
-            yield tape.play(block, min(BLOCK, count - start))
+            yield tape.play(block, stop - start)
+            continue
+        values = function(*block)
+        if isinstance(values, tuple):
+            yield values
         else:
-            values = function(*block)
-            yield values if isinstance(values, tuple) else [np.array(values)]  # a copy, for it may be part of x
+            yield [np.array(values)]  # this is a copy, because the function may have returned a part of x
 
 
 def total_of(term: Callable[..., Real], arguments: tuple[Any, ...], count: int, compilable: bool = True) -> float:
-    """The sum of `count` terms. Each argument is a float, or an array with a value for each term."""
+    """Return the sum of `count` terms. Each argument is a float, or an array with a value for each term."""
     if backend.kernels and compilable and count >= LANES:
         value: float = backend.kernels.summing_loop(term)(arguments, count)
-        if not math.isnan(value):  # compiled sin and cos give NaN for far angles, and leave them to NumPy
+        # The compiled sin and cos give NaN for a very large angle, so NumPy tries again after a NaN.
+        if not math.isnan(value):
             return value
     if count < _LONG:
         return total(term(*arguments))
@@ -84,24 +101,32 @@ def total_of(term: Callable[..., Real], arguments: tuple[Any, ...], count: int, 
 def values_of(
     function: Callable[..., Any], arguments: tuple[Any, ...], count: int, width: int, compilable: bool = True
 ) -> Any:
-    """The `width` values of `function` for all terms. They may stand in a tape's buffers, until its next play."""
+    """Return each of the `width` values of `function`, for all `count` terms.
+
+    If the result is a list, its arrays may be the buffers of a tape. The next play of any tape overwrites those.
+    """
     if backend.kernels and compilable and count >= LANES:
         rows = np.empty((width, count))
-        if not backend.kernels.storing_loop(function)(arguments, rows):  # NaN, as above
+        has_nan = backend.kernels.storing_loop(function)(arguments, rows)
+        if not has_nan:  # otherwise NumPy tries again, as in `total_of`
             return rows
+    if count < _LONG:
+        return function(*arguments)
+    blocks = _in_blocks(function, arguments, count)
     if count <= BLOCK:
-        return function(*arguments) if count < _LONG else next(_in_blocks(function, arguments, count))
-    parts = [np.empty(count) for _ in range(width)]
-    for index, values in enumerate(_in_blocks(function, arguments, count)):
-        for part, value in zip(parts, values, strict=True):
-            part[index * BLOCK : (index + 1) * BLOCK] = value
-    return parts
+        return next(blocks)
+    results = [np.empty(count) for _ in range(width)]
+    for index, values in enumerate(blocks):
+        start = index * BLOCK
+        for result, value in zip(results, values, strict=True):
+            result[start : start + BLOCK] = value
+    return results
 
 
 def sum_of_terms(
     *groups: Terms, x0: Vector, constant: float = 0.0, minimum: float | None = None, minimiser: Vector | None = None
 ) -> Problem:
-    """The problem whose f is `constant` plus each group of terms, in that order."""
+    """Return the problem whose f is `constant` plus each group of terms, added in that order."""
 
     def fun(x: Vector) -> float:
         x = np.asarray(x, dtype=np.float64)
@@ -117,13 +142,19 @@ def sum_of_terms(
             group.add_gradient(x, g)
         return g
 
-    fun.__module__ = jac.__module__ = groups[0].term.__module__  # a user's terms make a user's function
+    # The module tells a built-in function from a user's, and f and g are the user's if the terms are.
+    fun.__module__ = jac.__module__ = groups[0].term.__module__
     return Problem(fun, jac, x0, minimum, minimiser)
 
 
 def compile_terms(problem: Problem) -> None:
-    """Have Numba compile a problem's parts now, before a clock starts. Of a user's functions, only terms are called."""
-    has_terms = is_built_in(problem.fun) or getattr(problem.fun, "__qualname__", "").startswith("sum_of_terms.")
-    if backend.kernels and has_terms and problem.jac:
+    """Have Numba compile a problem's loops now, before a clock starts, by evaluating f and g once.
+
+    A user's own functions are called only if they are sums of terms.
+    """
+    is_sum_of_terms = getattr(problem.fun, "__qualname__", "").startswith("sum_of_terms.")
+    may_be_called = is_built_in(problem.fun) or is_sum_of_terms
+    if backend.kernels and may_be_called and problem.jac:
         x = problem.x0.copy()
-        problem.fun(x), problem.jac(x)
+        problem.fun(x)
+        problem.jac(x)

@@ -1,80 +1,137 @@
-"""A stopping test as LaTeX."""
+"""A stopping test, typeset in LaTeX. The table of the formula language says how each operation is set."""
 
 import ast
-import re
+from typing import NamedTuple
 
 from memgrad_bench.core.result import Stop
 from memgrad_bench.formula.hints import PASTED
+from memgrad_bench.formula.operations import BY_SYNTAX, FUNCTIONS, OPERATIONS, Latex, Precedence
 from memgrad_bench.render import escape
 
-_SIGNS: dict[type, tuple[str, int]] = {
-    ast.Or: (r"\mbox{ or }\allowbreak ", 0),
-    ast.And: (r"\mbox{ and }\allowbreak ", 1),
-    **{ast.Lt: (" < ", 3), ast.LtE: (r" \le ", 3), ast.Gt: (" > ", 3), ast.GtE: (r" \ge ", 3)},
-    **{ast.Eq: (" = ", 3), ast.NotEq: (r" \ne ", 3), ast.Add: (" + ", 4), ast.Sub: (" - ", 4)},
-    **{ast.Mult: (r" \cdot ", 5), ast.Div: (r"/\allowbreak ", 5), ast.MatMult: (r"^{\top} ", 5)},
+_NAMES = {
+    "f0": "f_0",
+    "g0": "g_0",
+    "x_prev": "x_{k-1}",
+    "f_prev": "f_{k-1}",
+    "g_prev": "g_{k-1}",
+    "inf": r"\infty",
+    "pi": r"\pi",
 }
-_NAMES = {"f0": "f_0", "g0": "g_0", "inf": r"\infty", "pi": r"\pi", **{f"{v}_prev": f"{v}_{{k-1}}" for v in "xfg"}}
+_NOT = Latex(r"\mbox{not }%s", Precedence.NOT, (Precedence.SUM,))
+_UNARY_PLUS = OPERATIONS["neg"].latex._replace(template="%s")
+_SMALL = 0.01  # a positive number below this is set with a power of ten
+
+
+class _Typeset(NamedTuple):
+    text: str
+    precedence: Precedence = Precedence.ATOM
 
 
 def stop_latex(stop: Stop) -> str:
-    """The words of `str(stop)`."""
-    tests = [_latex(ast.parse(" ".join(stop.when.translate(PASTED).split()), mode="eval").body)] if stop.when else []
-    if stop.gtol or not tests:
-        tests.append((r"\|g\|" if stop.norm == 2 else r"\max_i |g_i|") + rf" \le {_number(stop.gtol)}")
+    """Return what `str(stop)` says, with the tests set as mathematics."""
+    tests = []
+    if stop.when:
+        tests.append(formula_latex(stop.when))
+    if stop.gtol or not stop.when:
+        norm = r"\|g\|" if stop.norm == 2 else r"\max_i |g_i|"
+        tests.append(rf"{norm} \le {_number(stop.gtol).text}")
     if stop.ftol is not None:
-        tests.append(rf"|f_k - f_{{k+1}}| \le {_number(stop.ftol)}")
-    return " or ".join(f"${each}$" for each in tests) + ";" + escape.latex(str(stop).rpartition(";")[2])
+        tests.append(rf"|f_k - f_{{k+1}}| \le {_number(stop.ftol).text}")
+    any_test = " or ".join(f"${test}$" for test in tests)
+    _, _, budgets = str(stop).rpartition(";")
+    return f"{any_test};{escape.latex(budgets)}"
 
 
-def _number(value: float) -> str:
-    if parts := re.fullmatch(
-        r"(.*)e(.*)", f"{value:g}" if not 0 < value < 0.01 else re.sub(r"\.?0*e", "e", f"{value:.5e}")
-    ):
-        return rf"{parts[1]} \cdot " * (parts[1] != "1") + f"10^{{{int(parts[2])}}}"
-    return f"{value:g}"
+def formula_latex(text: str) -> str:
+    """Return a formula as LaTeX for math mode. The parser must have accepted it."""
+    one_line = " ".join(text.translate(PASTED).split())
+    return _latex(ast.parse(one_line, mode="eval").body)
 
 
-def _latex(tree: ast.expr, outer: int = 0) -> str:
-    """In brackets, if it binds less tightly than `outer`."""
-    text, level = _bare(tree)
-    return f"({text})" if level < outer else text
+def _latex(tree: ast.expr, needed: Precedence = Precedence.LOOSEST) -> str:
+    """Typeset an expression, and put parentheses around it if its precedence is lower than its place needs."""
+    text, precedence = _typeset(tree)
+    return f"({text})" if precedence < needed else text
 
 
-def _bare(tree: ast.expr) -> tuple[str, int]:
+def _typeset(tree: ast.expr) -> _Typeset:
     match tree:
         case ast.Constant(value=int() | float() as value):
-            return _number(value), 5 if "10^" in _number(value) else 8
+            return _number(value)
         case ast.Name(id=name):
-            return _NAMES.get(name, name if len(name) == 1 and name.isascii() else rf"\mbox{{{escape.latex(name)}}}"), 8
+            return _Typeset(_name(name))
         case ast.Subscript(value=name, slice=index):
-            return f"{_latex(name)}_{{{_latex(index)}}}", 8
+            return _Typeset(f"{_latex(name)}_{{{_latex(index)}}}")
         case ast.UnaryOp(op=ast.Not(), operand=operand):
-            return rf"\mbox{{not }}{_latex(operand, 4)}", 2
-        case ast.UnaryOp(op=op, operand=operand):
-            return "-" * isinstance(op, ast.USub) + _latex(operand, 5), 4
-        case ast.BoolOp(op=op, values=values):
-            sign, level = _SIGNS[type(op)]
-            return sign.join(_latex(each, level + 1) for each in values), level
-        case ast.Compare(left=left, ops=ops, comparators=rest):
-            return _latex(left, 4) + "".join(
-                _SIGNS[type(op)][0] + _latex(each, 4) for op, each in zip(ops, rest, strict=True)
-            ), 3
-        case ast.BinOp(left=left, op=ast.Pow(), right=right):
-            return f"{{{_latex(left, 8)}}}^{{{_latex(right)}}}", 7
+            return _filled(_NOT, operand)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return _filled(OPERATIONS["neg"].latex, operand)
+        case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+            return _filled(_UNARY_PLUS, operand)
+        case ast.BoolOp(op=ast.Or(), values=conditions):
+            sides = [_latex(each, Precedence.AND) for each in conditions]
+            return _Typeset(r"\mbox{ or }\allowbreak ".join(sides), Precedence.LOOSEST)
+        case ast.BoolOp(op=ast.And(), values=conditions):
+            sides = [_latex(each, Precedence.NOT) for each in conditions]
+            return _Typeset(r"\mbox{ and }\allowbreak ".join(sides), Precedence.AND)
+        case ast.Compare():
+            return _comparison(tree)
         case ast.BinOp(left=left, op=op, right=right):
-            sign, level = _SIGNS[type(op)]
-            return _latex(left, 8 if isinstance(op, ast.MatMult) else level) + sign + _latex(right, level + 1), level
-        case ast.IfExp(test=test, body=body, orelse=other):
-            return (
-                rf"{_latex(body, 1)}\mbox{{ if }}\allowbreak {_latex(test)}\mbox{{ else }}\allowbreak {_latex(other)}",
-                0,
-            )
-        case ast.Call(func=ast.Name(id="norm"), args=[vector, *order]):
-            return rf"\|{_latex(vector)}\|" + "".join(f"_{{{_latex(each)}}}" for each in order), 8
-        case ast.Call(func=ast.Name(id="abs"), args=[number]):
-            return f"|{_latex(number)}|", 8
-        case ast.Call(func=ast.Name(id=name), args=args):
-            listed = r",\allowbreak ".join(map(_latex, args))
-            return rf"\mathrm{{{name}}}({listed})", 8
-    return rf"\mbox{{{escape.latex(ast.unparse(tree))}}}", 8
+            return _filled(BY_SYNTAX[type(op)].latex, left, right)
+        case ast.IfExp(test=test, body=then, orelse=otherwise):
+            return _filled(OPERATIONS["where"].latex, then, test, otherwise)
+        case ast.Call(func=ast.Name(id=name), args=arguments):
+            return _call(name, arguments)
+    return _Typeset(_as_text(ast.unparse(tree)))
+
+
+def _filled(latex: Latex, *operands: ast.expr) -> _Typeset:
+    """Put the operands into an operation's template."""
+    texts = tuple(_latex(operand, needed) for operand, needed in zip(operands, latex.operands, strict=True))
+    return _Typeset(latex.template % texts, latex.precedence)
+
+
+def _comparison(tree: ast.Compare) -> _Typeset:
+    """Typeset a comparison, or a chain of them such as 0 < a <= 1."""
+    text = _latex(tree.left, Precedence.SUM)
+    for op, side in zip(tree.ops, tree.comparators, strict=True):
+        template = BY_SYNTAX[type(op)].latex.template
+        text = template % (text, _latex(side, Precedence.SUM))
+    return _Typeset(text, Precedence.COMPARISON)
+
+
+def _call(name: str, arguments: list[ast.expr]) -> _Typeset:
+    match name, arguments:
+        case "norm", [vector]:
+            return _Typeset(rf"\|{_latex(vector)}\|")
+        case "norm", [vector, order]:
+            return _Typeset(rf"\|{_latex(vector)}\|_{{{_latex(order)}}}")
+        case _, [argument] if name in FUNCTIONS:
+            return _filled(FUNCTIONS[name].latex, argument)
+    listed = r",\allowbreak ".join(_latex(each) for each in arguments)
+    return _Typeset(rf"\mathrm{{{name}}}({listed})")
+
+
+def _number(value: float) -> _Typeset:
+    """Typeset a number to six significant digits. A small or large one gets a power of ten."""
+    text = f"{value:.5e}" if 0 < value < _SMALL else f"{value:g}"
+    if "e" not in text:
+        return _Typeset(text)
+    digits, exponent = text.split("e")
+    digits = digits.rstrip("0").removesuffix(".")
+    power_of_ten = f"10^{{{int(exponent)}}}"
+    if digits == "1":
+        return _Typeset(power_of_ten, Precedence.PRODUCT)
+    return _Typeset(rf"{digits} \cdot {power_of_ten}", Precedence.PRODUCT)
+
+
+def _name(name: str) -> str:
+    if name in _NAMES:
+        return _NAMES[name]
+    if len(name) == 1 and name.isascii():
+        return name
+    return _as_text(name)
+
+
+def _as_text(text: str) -> str:
+    return rf"\mbox{{{escape.latex(text)}}}"

@@ -54,7 +54,7 @@ def test_starts_and_minima(entry, x0, minimum):
         ("{name: beale, x0: 1 -2}", "as a list"),
         ("{f: scale * x1, x0: 1, scale: 2}", "cannot name a parameter"),
         ("{f: x[1]**2, x0: 1}", "needs quotes"),
-        ("{f: max(x1, x2), x0: 1}", "put that in quotes"),
+        ("{f: max(x1, x2), x0: 1}", "put the whole formula in quotes"),
         ("{f: x1, x0: 1, jac: m.py:g}", "does not use the parameter 'jac'"),
     ],
 )

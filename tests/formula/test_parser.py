@@ -9,7 +9,9 @@ import pytest
 from memgrad_bench import InputError, beta, load_problem, minimize
 from memgrad_bench.formula.evaluate import evaluator
 from memgrad_bench.formula.graph import NUMBER
-from memgrad_bench.formula.parser import MAX_DEPTH, MAX_LENGTH, parse
+from memgrad_bench.formula.parser import parse
+from memgrad_bench.formula.source import MAX_LENGTH
+from memgrad_bench.formula.translate import MAX_DEPTH
 from memgrad_bench.render.listing import beta_formula
 from memgrad_bench.solvers.formula_names import after_step
 
@@ -131,7 +133,7 @@ def test_a_beta_with_no_value_is_a_counted_restart(text):
         ("g - y", "must be a number, but this is a vector", 1),
         ("alpha > 0", "must be a number, but this is a condition", 1),
         ("g * y", "the inner product is @", 5),
-        ("g @ y / d_prev @ y", "put brackets", 9),
+        ("g @ y / d_prev @ y", "put parentheses around the denominator", 9),
         ("g ** 2", "norm(v) ** 2", 6),
         ("1 + g", "has no meaning", 5),
         ("norm(alpha)", "must be a vector", 6),
@@ -147,8 +149,8 @@ def test_a_beta_with_no_value_is_a_counted_restart(text):
         ("lambda * 2", "'lambda' cannot name a parameter", None),
         ("", "syntax", 1),
         ("norm(g, 3)", "1, 2 or inf", 9),
-        ("g @ d[k]", "the latest that is known here is d[k-1]", 5),
-        ("f[k+1]", "the latest that is known here is f[k]", 1),
+        ("g @ d[k]", "the latest value that is known here is d[k-1]", 5),
+        ("f[k+1]", "the latest value that is known here is f[k]", 1),
         ("sum(g @ d[k-j], j, 0, 2)", "d[k-1]", 9),
         ("f[k-1001]", "at most 1000", 1),
         ("f[k-0.5]", "whole number", 1),
@@ -157,7 +159,7 @@ def test_a_beta_with_no_value_is_a_counted_restart(text):
         ("sum(sum(i * j, i, 1, 999), j, 1, 999)", "100,000 parts", 9),
         ("prp+ - 0.1 * fr", "spelt prp_plus", 1),
         ("g^T y", "u @ v", 2),
-        ("g @ y / (d @ y)", "the last direction is d_prev", 10),
+        ("g @ y / (d @ y)", "the previous direction is d_prev", 10),
         ("||g||", "write norm(v)", 1),
         ("f_new", "unknown name 'f_new'", 1),
     ],

@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from memgrad_bench import InputError, load_problem
+from memgrad_bench import InputError, load_problem, use_backend
 from memgrad_bench.formula.arrays import below
 from memgrad_bench.formula.parser import parse
 from memgrad_bench.formula.problem import FUNCTION, expanded_function
@@ -108,6 +108,20 @@ def test_other_shapes(text):
         assert_matches_complex_steps(typed(text, 7), text, point(7))
 
 
+@pytest.mark.parametrize("n", [5000, 16_384, 16_390])
+def test_a_loop_does_not_overwrite_the_results_of_an_earlier_loop(n):
+    """At these sizes NumPy runs each loop from a tape, and all tapes share their buffers."""
+    problem = typed("sum(x[i]**4, i, 1, n) + sum(x[i]**3, i, 2, n) + sum(x[i]**5, i, 3, n)", n)
+    x = point(n)
+    expected = 4 * x**3
+    expected[1:] += 3 * x[1:] ** 2
+    expected[2:] += 5 * x[2:] ** 4
+    with use_backend("numpy"):
+        g = problem.jac(x)
+        problem.jac(2 * x)  # nor may a later call overwrite this gradient
+    np.testing.assert_allclose(g, expected, atol=1e-13)
+
+
 def test_a_product_with_a_zero_factor_has_its_gradient():
     assert typed("prod(x[i], i, 1, n)", 3).jac([2, 0, 5]).tolist() == [0, 10, 0]
 
@@ -156,7 +170,7 @@ def test_a_linear_function_gives_a_fresh_gradient_and_x_must_fit():
         ("2 * x", 2, "f must be a number, but this is a vector"),
         ("sin(x)", 2, "must be a number, but this is a vector, at character 5"),
         ("x(1)", 2, "square brackets"),
-        ("2x1", 2, "a product needs its *"),
+        ("2x1", 2, "write * between the factors of a product"),
         ("sum(x[i]**2 for i in n)", 2, "write sum(term, i, first, last)"),
         ("sum(x[j], i, 1, n)", 2, "unknown name 'j'"),
         ("ln(x1)", 2, "write log"),

@@ -1,0 +1,63 @@
+"""The text of one formula or parameter: cleaning it, reading its syntax, and pointing to a place in it."""
+
+import ast
+import re
+import warnings
+
+from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import notes
+from memgrad_bench.formula import hints
+from memgrad_bench.formula.graph import Position
+
+MAX_LENGTH = 2000
+
+
+class Source:
+    """The text under one key of a config, as one line with plain signs."""
+
+    def __init__(self, key: str, typed: str) -> None:
+        if len(typed) > MAX_LENGTH:
+            raise InputError(f"a formula may have at most {MAX_LENGTH} characters", key)
+        self.key = key
+        one_line = " ".join(typed.splitlines())
+        self.text = one_line.translate(hints.PASTED).strip()
+        for pattern, message in hints.REFUSED.items():
+            if found := re.search(pattern, self.text):
+                raise self.fault(found.start(), message)
+
+    def check_names_of_betas(self) -> None:
+        """Look for the names of betas that hold a sign, which a formula would read as an operator."""
+        if found := re.search(r"\bprp\+(?! *[\w(.])", self.text):  # no operand follows the plus sign
+            raise self.fault(found.start(), "in a formula, prp+ is spelt prp_plus")
+        if re.search(r"\bhs-dy\b", self.text):
+            notes.warning(f"in '{self.text}', hs-dy is hs minus dy; for the hybrid of the two, write hs_dy")
+
+    def syntax_tree(self) -> ast.expr:
+        """Have Python read the syntax. Nothing is evaluated."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return ast.parse(self.text, mode="eval").body
+        except SyntaxError as error:
+            message = error.msg.removesuffix(". Perhaps you forgot a comma?")
+            if hint := hints.for_syntax_error(self.text):
+                message += f"; {hint}"
+            # Python counts from 1, and gives no offset for an error at the end of the text.
+            column = error.offset - 1 if error.offset else len(self.text)
+            raise self.fault(column, message) from None
+        except (ValueError, RecursionError, MemoryError):
+            raise self.fault(0, "this text cannot be read as a formula") from None
+
+    def position(self, at: ast.expr | int) -> Position:
+        """Return the position of an expression, or that of a column."""
+        if isinstance(at, int):
+            return Position(self.key, self.text, at)
+        bytes_before = self.text.encode()[: at.col_offset]  # Python counts bytes, but readers count characters
+        return Position(self.key, self.text, len(bytes_before.decode()))
+
+    def fault(self, at: ast.expr | int, message: str) -> InputError:
+        return self.position(at).fault(message)
+
+    def not_allowed(self, tree: ast.expr, hint: str) -> InputError:
+        """Return an error that quotes the expression."""
+        quoted = ast.get_source_segment(self.text, tree)
+        return self.fault(tree, f"'{quoted}' is not allowed; {hint}")

@@ -1,0 +1,64 @@
+"""Formulas and stopping tests in LaTeX."""
+
+import pytest
+
+from memgrad_bench import Stop
+from memgrad_bench.render.mathematics import formula_latex, stop_latex
+
+
+def typeset(text):
+    return formula_latex(text).replace(r"\allowbreak ", "")
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("a - (b - c)", "a - (b - c)"),
+        ("a - (b + c)", "a - (b + c)"),
+        ("(a - b) - c", "a - b - c"),
+        ("a + (-b)", "a + (-b)"),
+        ("a - (b * c)", r"a - b \cdot c"),
+        ("(a + b) * (c - d)", r"(a + b) \cdot (c - d)"),
+        ("a / (b * c)", r"a/(b \cdot c)"),
+        ("a / (b / c)", "a/(b/c)"),
+        ("(a + b) / c", "(a + b)/c"),
+        ("a / 2e-6", r"a/(2 \cdot 10^{-6})"),
+        ("-(a + b)", "-(a + b)"),
+        ("-a ** 2", "-{a}^{2}"),
+        ("(-a) ** 2", "{(-a)}^{2}"),
+        ("(a ** b) ** c", "{({a}^{b})}^{c}"),
+        ("a ** (b + c)", "{a}^{b + c}"),
+        ("(2 * g) @ (g - y)", r"(2 \cdot g)^{\top} (g - y)"),
+        ("a / (g @ y)", r"a/(g^{\top} y)"),
+        ("(a < b or c < d) and e < f", r"(a < b\mbox{ or }c < d)\mbox{ and }e < f"),
+        ("a < b or (c < d and e < f)", r"a < b\mbox{ or }c < d\mbox{ and }e < f"),
+        ("not (a < b and c < d)", r"\mbox{not }(a < b\mbox{ and }c < d)"),
+        ("(a if k > 0 else b) < c", r"(a\mbox{ if }k > 0\mbox{ else }b) < c"),
+    ],
+)
+def test_parentheses_stand_where_the_meaning_needs_them(text, latex):
+    assert typeset(text) == latex
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("a < b <= c > d >= e == f != g", r"a < b \le c > d \ge e = f \ne g"),
+        ("norm(g, inf) + norm(x_prev)", r"\|g\|_{\infty} + \|x_{k-1}\|"),
+        ("abs(f - f[k-2])", "|f - f_{k - 2}|"),
+        ("max(1, sqrt(f0))", r"\mathrm{max}(1,\mathrm{sqrt}(f_0))"),
+        ("my_name", r"\mbox{my\_name}"),
+        ("0.01 + 0.005 + 100 + 1.5e10", r"0.01 + 5 \cdot 10^{-3} + 100 + 1.5 \cdot 10^{10}"),
+        ("1 \N{MINUS SIGN}\n f", "1 - f"),
+    ],
+)
+def test_signs_names_and_numbers(text, latex):
+    assert typeset(text) == latex
+
+
+def test_every_test_that_can_end_the_run_is_shown():
+    stop = Stop(gtol=1e-8, ftol=0.5, when="f < 1", max_iterations=20)
+    tests = r"$f < 1$ or $\|g\| \le 10^{-8}$ or $|f_k - f_{k+1}| \le 0.5$"
+    assert stop_latex(stop) == f"{tests}; at most 20 iterations"
+    assert stop_latex(Stop(when="f < 1")).startswith("$f < 1$;")
+    assert stop_latex(Stop(gtol=0)).startswith(r"$\|g\| \le 0$;")
