@@ -201,8 +201,8 @@ def _exp_in_range(x: Real) -> Real:
     one_over_ln2, ln2_head, ln2_tail, one = _OTHER_ARRAYS
     k = np.rint(x * one_over_ln2)
     r = (x - k * ln2_head) - k * ln2_tail
-    p = r + r * r * _horner(_EXP_ARRAYS, r)
-    return np.ldexp(one + p, k.astype(np.intc))
+    exp_r = one + (r + r * r * _horner(_EXP_ARRAYS, r))
+    return np.ldexp(exp_r, k.astype(np.intc))
 
 
 def _apply(formula: Callable[[Real], Real], x: Real) -> Real:

@@ -101,6 +101,9 @@ def test_a_running_sum_at_a_million_needs_a_few_vectors():
         "sum(sum(x[i], i, 1, i)**2 + 3, i, 1, n) + sum(x[1], i, 1, n) + prod(x[2], i, 1, 3)",
         "sum(log(x[i]), i, 1, n) if x[1] > 5 else x[2]",
         "sum(i * x[i], i, 1, n)",
+        "sum(x[i] if not x[i] > 0 else x[i]**2, i, 1, n)",
+        "sum(sum(x[j] / i, j, 1, n)**2 + sum(i / (2 + x[j]), j, 1, n), i, 1, n)",  # an outer factor in a quotient
+        "sum(sum(sum(sin(x[l] + sum(x[m] * i + j, m, 1, 2)), l, 1, 2), j, 1, 3), i, 1, 3)",  # the last sum has no l
     ],
 )
 def test_other_shapes(text):
@@ -124,6 +127,15 @@ def test_a_loop_does_not_overwrite_the_results_of_an_earlier_loop(n):
 
 def test_a_product_with_a_zero_factor_has_its_gradient():
     assert typed("prod(x[i], i, 1, n)", 3).jac([2, 0, 5]).tolist() == [0, 10, 0]
+
+
+def test_every_link_of_a_chain_of_comparisons_must_hold():
+    problem = typed("x1 if 0 < x1 <= 2 else 9", 1)
+    assert [problem.fun([x]) for x in (-1, 1, 2, 3)] == [9, 1, 2, 9]
+
+
+def test_zeros_of_opposite_signs_are_different_numbers():
+    assert typed("atan(x1 / 0) - atan(x1 / -0)", 1).fun([1]) == math.pi
 
 
 def test_x_as_a_vector():

@@ -59,6 +59,16 @@ def test_a_tape_gives_the_bits_of_the_formula_itself(n):
     np.testing.assert_array_equal(g, expected)
 
 
+def test_a_tape_frees_the_buffer_of_a_squared_value_only_once():
+    def square_and_product(a, b):
+        u = a + b
+        return u * u + a * b
+
+    x = np.random.default_rng(0).normal(size=5000)
+    terms = Terms(square_and_product, None, slice(0, -1), slice(1, None))
+    assert terms.value(x) == total(square_and_product(x[:-1], x[1:]))
+
+
 def test_a_term_that_is_x_itself_leaves_x_alone():
     x = np.ones(40_000)
     for term in (lambda a: a, lambda a: np.asarray(a, dtype=float)):  # with a tape, and without

@@ -1,0 +1,55 @@
+"""A solver's formula at the edges: a division by zero, and values from before the start of the run."""
+
+import pytest
+
+from memgrad_bench.core.past import BeforeStart
+from memgrad_bench.formula.evaluate import evaluator
+from memgrad_bench.formula.graph import CONDITION, NUMBER
+from memgrad_bench.formula.parser import parse
+from memgrad_bench.solvers.formula_names import after_step
+
+
+class SecondIterate:
+    """f was 7 at the start, and is 5 now."""
+
+    k = 1.0
+    n = 2.0
+    f = 5.0
+
+    def past(self, name, j):
+        if j > self.k:
+            raise BeforeStart
+        return [5.0, 7.0][j]
+
+
+def value(text, kind):
+    return evaluator(parse(text, after_step("it", kind)))(SecondIterate())
+
+
+@pytest.mark.parametrize("text", ["min(1, 1 / 0)", "min(1, 0 ** -1)"])
+def test_min_cannot_hide_a_division_by_zero(text):
+    with pytest.raises(ZeroDivisionError):
+        value(text, NUMBER)
+
+
+@pytest.mark.parametrize(
+    "text", ["1 / 0 == inf", "-1 / 0 == -inf", "1 / -0.0 == -inf", "0 / 0 != 0 / 0", "0 ** -1 > f"]
+)
+def test_in_a_condition_a_division_by_zero_gives_inf_or_nan(text):
+    assert value(text, CONDITION)
+
+
+@pytest.mark.parametrize(("text", "holds"), [("f[k-2] > 0 or f > 0", True), ("f[k-2] > 0 and f < 0", False)])
+def test_a_condition_that_decides_wins_over_one_from_before_the_start(text, holds):
+    assert value(text, CONDITION) is holds
+
+
+@pytest.mark.parametrize("text", ["f[k-2] > 0 or f < 0", "f[k-2] > 0 and f > 0"])
+def test_otherwise_the_condition_has_no_value(text):
+    with pytest.raises(BeforeStart):
+        value(text, CONDITION)
+
+
+def test_each_link_of_a_chain_compares_its_own_two_sides():
+    assert not value("0 < f[k-1] < f", CONDITION)
+    assert value("0 < f[k-1] > f", CONDITION)
