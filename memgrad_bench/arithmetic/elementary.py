@@ -118,23 +118,32 @@ def _cosh_formula(x: Real) -> Real:
 
 
 def _log_formula(x: Real) -> Real:
-    # Write x as 2^e (1 + u), with 1 + u between sqrt(1/2) and sqrt(2). Both e and u are exact.
     is_regular = (x > 0.0) & (x < math.inf)
-    fraction, e = _fraction_exponent(where(is_regular, x, 1.0))
+    u, e = _log_parts(where(is_regular, x, 1.0))
+    return where(is_regular, _log_series(u, e), _special_log(x))
+
+
+def _log_parts(x: Real) -> tuple[Real, Real]:
+    """Return (u, e) such that x = 2^e (1 + u) exactly, with 1 + u between sqrt(1/2) and sqrt(2)."""
+    fraction, e = _fraction_exponent(x)
     is_low = fraction < _SQRT_HALF
     u = where(is_low, fraction + fraction, fraction) - 1.0
-    e = where(is_low, e - 1.0, e)
+    return u, where(is_low, e - 1.0, e)
 
-    # log(1 + u) is 2 atanh(s). The series is arranged so that its leading term is the exact u.
+
+def _log_series(u: Real, e: Real) -> Real:
+    """Return e log(2) + log(1 + u). The second term is 2 atanh(s), arranged so that the exact u leads its series."""
     s = u / (2.0 + u)
     z = s * s
     half_square = 0.5 * u * u
-    small_terms = s * (half_square + z * _horner(_LOG, z)) + e * _LN2[1]
-    value = e * _LN2[0] + (u - (half_square - small_terms))
+    correction = half_square - (s * (half_square + z * _horner(_LOG, z)) + e * _LN2[1])
+    return e * _LN2[0] + (u - correction)
 
+
+def _special_log(x: Real) -> Real:
+    """Return -inf for 0, inf for inf, and NaN for a negative number or NaN."""
     inf_or_nan = where(x > 0.0, x, math.nan)
-    special_value = where(x == 0.0, -math.inf, inf_or_nan)
-    return where(is_regular, value, special_value)
+    return where(x == 0.0, -math.inf, inf_or_nan)
 
 
 def _sin_formula(x: Real) -> Real:
@@ -150,20 +159,24 @@ def _tan_formula(x: Real) -> Real:
 
 
 def _atan_formula(x: Real) -> Real:
-    # Turn the angle back by 0, 1 or 2 eighths of a circle, so that its tangent u is at most tan(pi/8) in size.
-    # Then u is a, (a - 1) / (a + 1) or -1 / a.
-    a = abs(x)
+    eighths, u = _atan_parts(abs(x))
+    z = u * u
+    small_terms = u * z * _horner(_ATAN, z) + eighths * _QUARTER_PI_TAIL
+    value = eighths * _QUARTER_PI + (u + small_terms)
+    return where(x < 0.0, -value, value)
+
+
+def _atan_parts(a: Real) -> tuple[Real, Real]:
+    """Return (eighths, u) such that atan(a) = eighths * pi/4 + atan(u) and |u| <= tan(pi/8), for a >= 0.
+
+    For 0, 1 and 2 eighths of a circle, u is a, (a - 1) / (a + 1) and -1 / a.
+    """
     is_low = a < _TAN_PI_8
     is_high = a > _TAN_3_PI_8
     eighths = where(is_low, 0.0, where(is_high, 2.0, 1.0))
     numerator = where(is_low, a, where(is_high, -1.0, a - 1.0))
     denominator = where(is_low, 1.0, where(is_high, a, a + 1.0))
-    u = numerator / denominator
-
-    z = u * u
-    small_terms = u * z * _horner(_ATAN, z) + eighths * _QUARTER_PI_TAIL
-    value = eighths * _QUARTER_PI + (u + small_terms)
-    return where(x < 0.0, -value, value)
+    return eighths, numerator / denominator
 
 
 def _turned_sine(x: Real, quarters: float) -> Real:
@@ -201,8 +214,7 @@ def _exp_in_range(x: Real) -> Real:
     one_over_ln2, ln2_head, ln2_tail, one = _OTHER_ARRAYS
     k = np.rint(x * one_over_ln2)
     r = (x - k * ln2_head) - k * ln2_tail
-    exp_r = one + (r + r * r * _horner(_EXP_ARRAYS, r))
-    return np.ldexp(exp_r, k.astype(np.intc))
+    return np.ldexp(one + (r + r * r * _horner(_EXP_ARRAYS, r)), k.astype(np.intc))
 
 
 def _apply(formula: Callable[[Real], Real], x: Real) -> Real:
