@@ -1,4 +1,4 @@
-"""A JSON Schema of the config, for editors, made from the same options that the loader checks."""
+"""A JSON Schema of the config, for editors. It is made from the same options that the loader checks."""
 
 import json
 from collections.abc import Mapping
@@ -17,10 +17,12 @@ from memgrad_bench.solvers.resolve import DEFAULT_METHOD, method_options
 
 Schema = dict[str, Any]
 
-_TEXT = {"type": ["string", "number", "boolean"]}  # the loader keeps these as typed
+_ANYTHING: Schema = {}
+_TEXT = {"type": ["string", "number", "boolean"]}  # the loader keeps these as they are typed
 _REFERENCE = {"type": "string", "pattern": ":", "description": "file.py:name or package.module:name"}
 # Some YAML 1.1 readers take 1e-6 as text, and should not flag it.
 _NUMBER_AS_TEXT = {"type": "string", "pattern": r"^[-+]?[0-9._]+[eE][-+]?[0-9]+$"}
+_WORDS_FOR_FIRST = {"enum": ["scaled", "model", "parabola", "probe"]}  # any other text under `first` is a formula
 
 
 def schema_text() -> str:
@@ -29,94 +31,134 @@ def schema_text() -> str:
 
 def config_schema() -> Schema:
     import_collections()
-    table = _properties(style_options(), grids=False) | {"counts": {"type": "array", "items": {"enum": list(MEASURES)}}}
-    sections = {
-        "title": _TEXT,
-        "stop": _closed(_properties(options_of(Stop), grids=False)),
-        "solvers": {"type": "object", "additionalProperties": _or_list(_ref("solver")), "minProperties": 1},
-        "problems": {"type": "array", "items": _ref("problem"), "minItems": 1},
-        "problem_options": {"type": "object", "description": "Options for every problem that takes them."},
-        "table": _closed(table),
-        "assumed": _or_list(_TEXT),
-    }
-    # A reading is partial and may hold null, so only its keys are fixed.
-    reading = _closed(
-        {"why": _TEXT, "overrules": {"anyOf": [_TEXT, {"type": "object"}]}, **{key: {} for key in sections}}
-    )
-    group = _closed({"labels": {"type": "array", "items": _TEXT}, "options": {"type": ["object", "array"]}})
-    search = _closed({"stop": {}, "problem_options": {}, "columns": {"type": "array", "items": group}})
-    top = sections | {
-        "published": {"type": "string", "description": "The printed table as CSV, relative to the config."},
-        "proposed": _TEXT | {"description": "The label of the solver that the paper proposes."},
-        "inferred": _closed({"why": _TEXT, **{key: {} for key in sections}}),
-        "readings": {"type": "object", "additionalProperties": reading},
-        "search": search,
-        "open": search,
-    }
-    formula = {"type": "object", "required": ["formula"], "properties": {"formula": _or_list(_TEXT)}}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "memgrad experiment",
-        **_closed(top),
+        **_only_keys(_top_level()),
         "required": ["solvers", "problems"],
         "definitions": {
-            "solver": _named(
-                method, "method", {"stop": {"type": "object"}, "counting": _closed(_properties(options_of(Counting)))}
-            ),
-            "line_search": _named(line_search, "rule"),
-            "beta": {"anyOf": [_named(beta, "name"), formula]},
+            "solver": _solver(),
+            "line_search": _name_or_mapping(line_search, "rule"),
+            "beta": _beta(),
             "problem": _problem(),
         },
     }
 
 
-def _ref(name: str) -> Schema:
-    return {"$ref": f"#/definitions/{name}"}
+# The parts of a config
 
 
-def _closed(properties: Mapping[str, Any]) -> Schema:
-    return {"type": "object", "properties": dict(properties), "additionalProperties": False}
-
-
-def _with_formulas(properties: Schema) -> Schema:
-    """A search with a formula takes any other key as a parameter."""
-    if "first" not in properties:
-        return _closed(properties)
-    words = {"enum": ["scaled", "model", "parabola", "probe"]}
-    formula = {"type": ["string", "object", "array"], "not": {"anyOf": [words, _NUMBER_AS_TEXT]}}
-    properties["first"] = properties["first"] | {"anyOf": [*properties["first"]["anyOf"], formula]}
-    opened = {"type": "object", "properties": properties}
-    if "decrease" in properties:
-        return opened
+def _top_level() -> dict[str, Schema]:
+    sections = _sections()
+    # A reading gives only a part of a section, and may hold null. So only its keys are checked.
+    changes = dict.fromkeys(sections, _ANYTHING)
+    overrules = _any_of(_TEXT, {"type": "object"})
+    reading = _only_keys({"why": _TEXT, "overrules": overrules, **changes})
     return {
-        "anyOf": [_closed(properties), opened | {"required": ["first"], "properties": properties | {"first": formula}}]
+        **sections,
+        "published": {"type": "string", "description": "The printed table as CSV, relative to the config."},
+        "proposed": {**_TEXT, "description": "The label of the solver that the paper proposes."},
+        "inferred": _only_keys({"why": _TEXT, **changes}),
+        "readings": {"type": "object", "additionalProperties": reading},
+        "search": _search_space(),
+        "open": _search_space(),
     }
 
 
-def _or_list(schema: Schema) -> Schema:
-    return {"anyOf": [schema, {"type": "array", "items": schema, "minItems": 1}]}
+def _sections() -> dict[str, Schema]:
+    """The keys that describe one experiment, and that a reading may therefore change."""
+    table = _properties(style_options(), allow_lists=False)
+    table["counts"] = _list_of({"enum": list(MEASURES)})
+    return {
+        "title": _TEXT,
+        "stop": _only_keys(_properties(options_of(Stop), allow_lists=False)),
+        "solvers": {"type": "object", "additionalProperties": _one_or_list(_definition("solver")), "minProperties": 1},
+        "problems": {**_list_of(_definition("problem")), "minItems": 1},
+        "problem_options": {"type": "object", "description": "Options for every problem that takes them."},
+        "table": _only_keys(table),
+        "assumed": _one_or_list(_TEXT),
+    }
 
 
-def _value(annotation: Any) -> Schema:
-    schema: Schema = adapter(annotation).json_schema()
-    return {"anyOf": [schema, _NUMBER_AS_TEXT]} if "number" in describe(annotation) else schema
+def _search_space() -> Schema:
+    group = _only_keys({"labels": _list_of(_TEXT), "options": {"type": ["object", "array"]}})
+    return _only_keys({"stop": _ANYTHING, "problem_options": _ANYTHING, "columns": _list_of(group)})
 
 
-def _properties(options: Mapping[str, Option], grids: bool = True) -> Schema:
-    properties = {}
-    for name, option in options.items():
-        is_part = option.annotation is Any
-        schema = _ref(name) if is_part else _value(option.annotation)
-        properties[name] = _or_list(schema) if grids else dict(schema)
-        if not is_part:
-            properties[name]["description"] = describe(option.annotation)
-        if option.default is not REQUIRED:
-            properties[name]["default"] = option.default
-    return properties
+def _solver() -> Schema:
+    common = {"stop": {"type": "object"}, "counting": _only_keys(_properties(options_of(Counting)))}
+    name = _name_in(method)
+    mapping = _mapping_with_name(method, "method", common)
+    names_no_method = {"not": {"required": ["method"]}}
+    keys_of_default = _keys_of(method, method.built_in()[DEFAULT_METHOD], "method", common)
+    mapping["allOf"].append({"if": names_no_method, "then": keys_of_default})
+    return _any_of(name, mapping)
+
+
+def _beta() -> Schema:
+    formula = {"type": "object", "required": ["formula"], "properties": {"formula": _one_or_list(_TEXT)}}
+    return _any_of(_name_or_mapping(beta, "name"), formula)
+
+
+def _problem() -> Schema:
+    """An entry of `problems`: a name alone, or a mapping with one of the keys name, f, fun and set."""
+    common = {
+        "label": _TEXT,
+        "n": _one_or_list(_value(Size)),
+        "x0": {"description": "A list, a list of lists, one number for all components, {repeat: list} or a formula."},
+        "scale": _one_or_list(_value(float)),
+    }
+    by_name = {**_mapping_with_name(problem, "name", common), "required": ["name"]}
+
+    f = {"type": "string", "description": "A formula in x[i] or x1, x2, ...; other keys are its parameters."}
+    by_formula = {"type": "object", "properties": {"f": f, "minimum": _TEXT, **common}, "required": ["f", "x0"]}
+
+    jac = _any_of(_REFERENCE, {"enum": [True, None]})
+    by_function = {**_only_keys({"fun": _REFERENCE, "jac": jac, **common}), "required": ["fun", "x0"]}
+
+    set_name = {"enum": list(problem_sets)}
+    by_set = {"type": "object", "properties": {"set": set_name, **common}, "required": ["set"]}
+    return _any_of(_name_in(problem), by_name, by_formula, by_function, by_set)
+
+
+# Methods, searches, betas and problems, whose name decides their other keys
+
+
+def _name_or_mapping(registry: Registry, name_key: str) -> Schema:
+    return _any_of(_name_in(registry), _mapping_with_name(registry, name_key, {}))
+
+
+def _name_in(registry: Registry) -> Schema:
+    built_in = {"enum": list(registry.built_in())}
+    if registry is problem:  # a problem has more spellings than can be listed
+        return _any_of(built_in, {"type": "string"})
+    return _any_of(built_in, _REFERENCE)
+
+
+def _mapping_with_name(registry: Registry, name_key: str, common: Schema) -> Schema:
+    """A mapping in which the name under `name_key` decides the other keys. Every name allows the `common` ones."""
+    branches = []
+    for name, entry in registry.built_in().items():
+        if name == CUTEST:
+            continue
+        has_this_name = {"properties": {name_key: {"const": name}}, "required": [name_key]}
+        branches.append({"if": has_this_name, "then": _keys_of(registry, entry, name_key, common)})
+    return {"type": "object", "properties": {name_key: _one_or_list(_name_in(registry))}, "allOf": branches}
+
+
+def _keys_of(registry: Registry, entry: Entry, name_key: str, common: Schema) -> Schema:
+    options = method_options(entry) if registry is method else entry.options
+    properties = {name_key: {"description": entry.doc}, **common, **_properties(options), **_of_procedures(entry)}
+    if "first" in properties:
+        return _search_with_formulas(properties)
+    return _only_keys(properties)
 
 
 def _of_procedures(entry: Entry) -> Schema:
-    """The options that a search takes only under one procedure. Under the others, they may be parameters."""
+    """The options that a search takes only under one procedure.
+
+    Under another procedure the same keys may be parameters of a formula, so their values are not checked.
+    """
     properties = {}
     for procedure, holder in entry.facts.procedures.items():
         for name, schema in _properties(options_of(holder)).items():
@@ -125,42 +167,62 @@ def _of_procedures(entry: Entry) -> Schema:
     return properties
 
 
-def _named(registry: Registry, key: str, common: Schema | None = None) -> Schema:
-    """A name alone, or a mapping in which the name under `key` decides the other keys."""
-    entries = registry.built_in()
-    # A problem has more spellings than can be listed.
-    name = {"anyOf": [{"enum": list(entries)}, {"type": "string"} if registry is problem else _REFERENCE]}
-    branches = [
-        {
-            "if": {"properties": {key: {"const": each}}, "required": [key]},
-            "then": _with_formulas(
-                {key: {"description": entry.doc}}
-                | (common or {})
-                | _properties(method_options(entry) if registry is method else entry.options)
-                | _of_procedures(entry)
-            ),
-        }
-        for each, entry in entries.items()
-        if each != CUTEST
-    ]
-    if registry is method:  # a solver that names no method is the default one
-        branches.append(
-            {"if": {"not": {"required": [key]}}, "then": branches[list(entries).index(DEFAULT_METHOD)]["then"]}
-        )
-    return {"anyOf": [name, {"type": "object", "properties": {key: _or_list(name)}, "allOf": branches}]}
+def _search_with_formulas(properties: Schema) -> Schema:
+    """The keys of a search whose `first` may be a formula. Beside a formula, any unknown key is a parameter of it."""
+    formula = {"type": ["string", "object", "array"], "not": _any_of(_WORDS_FOR_FIRST, _NUMBER_AS_TEXT)}
+    first = properties["first"]
+    properties = properties | {"first": first | _any_of(*first["anyOf"], formula)}
+
+    always_has_a_formula = "decrease" in properties
+    if always_has_a_formula:
+        return {"type": "object", "properties": properties}
+    with_parameters = {"type": "object", "properties": properties | {"first": formula}, "required": ["first"]}
+    return _any_of(_only_keys(properties), with_parameters)
 
 
-def _problem() -> Schema:
-    common = {
-        "label": _TEXT,
-        "n": _or_list(_value(Size)),
-        "x0": {"description": "A list, a list of lists, one number for all components, {repeat: list} or a formula."},
-        "scale": _or_list(_value(float)),
-    }
-    named = _named(problem, "name", common)
-    named["anyOf"][1]["required"] = ["name"]
-    own = _closed({"fun": _REFERENCE, "jac": {"anyOf": [_REFERENCE, {"enum": [True, None]}]}, **common})
-    in_set = {"type": "object", "properties": {"set": {"enum": list(problem_sets)}, **common}, "required": ["set"]}
-    f = {"type": "string", "description": "A formula in x[i] or x1, x2, ...; other keys are its parameters."}
-    typed = {"type": "object", "properties": {"f": f, "minimum": _TEXT, **common}, "required": ["f", "x0"]}
-    return {"anyOf": [*named["anyOf"], typed, own | {"required": ["fun", "x0"]}, in_set]}
+# Options and values
+
+
+def _properties(options: Mapping[str, Option], allow_lists: bool = True) -> Schema:
+    """The schema of each option. With `allow_lists`, an option may be a list of values, which makes a grid."""
+    properties = {}
+    for name, option in options.items():
+        notes = {}
+        if option.annotation is Any:  # `beta` and `line_search`, which have definitions of their own
+            schema = _definition(name)
+        else:
+            schema = _value(option.annotation)
+            notes["description"] = describe(option.annotation)
+        if option.default is not REQUIRED:
+            notes["default"] = option.default
+        if allow_lists:
+            schema = _one_or_list(schema)
+        properties[name] = schema | notes
+    return properties
+
+
+def _value(annotation: Any) -> Schema:
+    schema: Schema = adapter(annotation).json_schema()
+    if "number" in describe(annotation):
+        return _any_of(schema, _NUMBER_AS_TEXT)
+    return schema
+
+
+def _definition(name: str) -> Schema:
+    return {"$ref": f"#/definitions/{name}"}
+
+
+def _only_keys(properties: Mapping[str, Any]) -> Schema:
+    return {"type": "object", "properties": dict(properties), "additionalProperties": False}
+
+
+def _any_of(*schemas: Schema) -> Schema:
+    return {"anyOf": list(schemas)}
+
+
+def _list_of(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+def _one_or_list(item: Schema) -> Schema:
+    return _any_of(item, {**_list_of(item), "minItems": 1})

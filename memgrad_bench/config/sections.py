@@ -1,0 +1,138 @@
+"""Checking the sections of a config that describe one experiment, and making that Experiment from them."""
+
+from typing import Any, NamedTuple
+
+from memgrad_bench.config.cases import Case, count_cases, expand_cases, label_text
+from memgrad_bench.config.counting import Counting
+from memgrad_bench.config.experiment import Experiment, TableStyle
+from memgrad_bench.config.overlay import grid, grid_label, grid_size, merge
+from memgrad_bench.config.usercode import Code
+from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import brief
+from memgrad_bench.core.options import take_keys, validate
+from memgrad_bench.solvers.formulas import checked_stop
+from memgrad_bench.solvers.resolve import check_size, option_names, resolve_solver
+
+MAX_RUNS = 200_000
+
+SECTIONS = ("title", "stop", "solvers", "problems", "problem_options", "table", "assumed")
+_COLUMN_KEYS = ("stop", "counting")  # what a solver may have beside the options of its method
+
+
+class _Expansion(NamedTuple):
+    """The rows that two sections of a config gave."""
+
+    problems: Any
+    problem_options: dict[str, Any]
+    cases: list[Case]
+
+
+class ExperimentBuilder:
+    """Makes the experiments of one config.
+
+    Expanding the problems is the slow step, and most readings leave them alone. So experiments with the same problems
+    share one list of cases.
+    """
+
+    def __init__(self, default_title: str, code: Code) -> None:
+        self._default_title = default_title
+        self._code = code
+        self._expansions: list[_Expansion] = []
+
+    def build(self, sections: dict[str, Any]) -> Experiment:
+        for key in ("solvers", "problems"):
+            if key not in sections:
+                raise InputError(f"'{key}' is missing; `memgrad init DIR` writes an example config")
+        _check_number_of_runs(sections["solvers"], sections["problems"])
+
+        with inside("title"):
+            title = sentence(sections.get("title", self._default_title))
+        shared_stop = sections.get("stop", {})
+        with inside("stop"):
+            stop = checked_stop(shared_stop)
+        with inside("table"):
+            table = TableStyle.of(sections.get("table", {}))
+        with inside("assumed"):
+            assumed = _assumptions(sections.get("assumed", []))
+        cases = self._cases(sections["problems"], sections.get("problem_options", {}))
+
+        experiment = Experiment(title, stop, {}, cases, table, assumed, self._code)
+        for typed_label, options in sections["solvers"].items():
+            with inside("solvers", typed_label):
+                for solver, picked in grid(options, "method"):
+                    label = grid_label(label_text(typed_label), picked)
+                    self._add_column(experiment, label, solver, shared_stop)
+        return experiment
+
+    def _cases(self, problems: Any, problem_options: Any) -> list[Case]:
+        if not isinstance(problem_options, dict):
+            raise InputError(f"expected a mapping of option: value, got {brief(problem_options)}", "problem_options")
+        for known in self._expansions:
+            if (known.problems, known.problem_options) == (problems, problem_options):
+                return known.cases
+        cases = expand_cases(problems, problem_options, self._code)
+        self._expansions.append(_Expansion(problems, problem_options, cases))
+        return cases
+
+    def _add_column(self, experiment: Experiment, label: str, solver: Any, shared_stop: Any) -> None:
+        """Add one solver, which is given as the name of a method or as a mapping with no lists left."""
+        if label in experiment.solvers:
+            raise InputError(f"there are two columns with the label '{label}'")
+        lookup = self._code.lookup
+
+        of_column: dict[str, Any] = {}
+        if isinstance(solver, dict):
+            experiment.written[label] = solver
+            # If a user's method has an option called stop or counting, the key is that option.
+            method_takes = option_names(solver, lookup)
+            free_keys = [key for key in _COLUMN_KEYS if key not in method_takes]
+            of_column, solver = take_keys(solver, free_keys)
+        else:
+            experiment.written[label] = {"method": solver}
+
+        spec = resolve_solver(solver, lookup)
+        largest_n = max(case.n for case in experiment.cases)
+        check_size(spec, largest_n, lookup)
+        experiment.solvers[label] = spec
+
+        own_stop = of_column.get("stop")
+        if own_stop is not None:
+            with inside("stop"):
+                experiment.stops[label] = checked_stop(merge(shared_stop, own_stop))
+        own_counting = of_column.get("counting")
+        if own_counting is not None:
+            with inside("counting"):
+                experiment.countings[label] = Counting.of(own_counting)
+
+
+def sentence(text: Any) -> str:
+    """A text of the config on one line, however it was wrapped in the file."""
+    return " ".join(validate(str, text).split())
+
+
+def _assumptions(given: Any) -> list[str]:
+    if isinstance(given, str):
+        given = [given]
+    return [sentence(each) for each in validate(list[str], given)]
+
+
+def _check_number_of_runs(solvers: Any, problems: Any) -> None:
+    """Count before anything is built, because a few short lists can multiply to more than memory holds."""
+    with inside("solvers"):
+        if not isinstance(solvers, dict) or not solvers:
+            raise InputError(f"expected a mapping of label: {{method: ...}}, got {brief(solvers)}")
+        columns = 0
+        for label, options in solvers.items():
+            with inside(label):
+                columns += grid_size(options)
+    with inside("problems"):
+        rows = count_cases(problems)
+
+    runs = rows * columns
+    if runs > MAX_RUNS:
+        larger_section = "solvers" if columns > rows else "problems"
+        raise InputError(
+            f"the config asks for {runs:,} runs (solvers times problems is {columns:,} x {rows:,}), "
+            f"which is more than the limit of {MAX_RUNS:,} runs",
+            larger_section,
+        )
