@@ -12,8 +12,9 @@ from memgrad_bench.auditing.published import printed_cells
 from memgrad_bench.auditing.verdicts import Finding, findings_text
 from memgrad_bench.config.load import Config
 from memgrad_bench.render.findings import audit_text
-from memgrad_bench.results.folder import open_store, results_folder
+from memgrad_bench.results.folder import results_folder
 from memgrad_bench.results.ledger import AUDIT_FILES
+from memgrad_bench.results.writing import open_store
 from memgrad_bench.running.run import Cell, errors_of
 from memgrad_bench.running.runner import How, Runner, Work
 

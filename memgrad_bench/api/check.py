@@ -11,7 +11,7 @@ from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import write_files
 from memgrad_bench.render.findings import drift_line
 from memgrad_bench.results.drift import Drift, find_drift
-from memgrad_bench.results.folder import read_manifest, results_folder
+from memgrad_bench.results.folder import check_folder, results_folder
 from memgrad_bench.results.ledger import Ledger
 from memgrad_bench.results.sheets import BASELINE_FIELDS, read_runs, runs_text
 from memgrad_bench.running.run import Runs, errors_of
@@ -47,7 +47,7 @@ def check_counts(
     for loaded in map(Config, configs):  # all input is checked before anything runs
         experiment = loaded.experiment(reading)
         path = results_folder(loaded, out, experiment.reading) / "baseline.csv"
-        read_manifest(results_folder(loaded, out))
+        check_folder(results_folder(loaded, out))
         if path in plans:
             raise InputError(f"two of the configs would share {path}; check them one by one, each with its own --out")
         if not (update or out or path.exists()):

@@ -9,8 +9,9 @@ from memgrad_bench.auditing.verdicts import Findings, measured_text, printed_tex
 from memgrad_bench.config.load import Config
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.messages import notes
-from memgrad_bench.results.folder import Results, is_of, locked, read_manifest, read_results, results_folder
+from memgrad_bench.results.folder import locked, read_manifest, read_results, results_folder
 from memgrad_bench.results.ledger import AUDIT_FILES, Ledger, content_digest
+from memgrad_bench.results.results import Results
 
 
 def name_outdated(config: Config, out: Path | None, reading: str | None, printed: Sequence[PrintedCell] = ()) -> None:
@@ -51,6 +52,6 @@ def _outdated_readings(config: Config, folder: Path) -> list[str]:
     for each in sorted(folder.glob("readings/*")):
         with suppress(InputError):
             experiment = config.readings.get(each.name)
-            if (manifest := read_manifest(each)) and not (experiment and is_of(manifest, experiment.as_data())):
+            if (manifest := read_manifest(each)) and not (experiment and manifest.config.equals(experiment.as_data())):
                 names.append(f"readings/{each.name}")
     return names

@@ -11,7 +11,6 @@ import numpy as np
 from memgrad_bench.api.table import Source, results_of
 from memgrad_bench.arithmetic.vectors import norm
 from memgrad_bench.config.catalogue import build_problem
-from memgrad_bench.config.problem_spec import ProblemSpec
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import write_files
@@ -20,11 +19,11 @@ from memgrad_bench.core.objective import Point
 from memgrad_bench.core.result import Result
 from memgrad_bench.core.spelling import choose
 from memgrad_bench.render import plots
-from memgrad_bench.results.folder import Results
 from memgrad_bench.results.frames import runs_frame
 from memgrad_bench.results.higher_minima import at_the_same_minimum
 from memgrad_bench.results.ledger import Ledger
 from memgrad_bench.results.profiles import METRICS, data_profiles, performance_profiles
+from memgrad_bench.results.results import Results
 from memgrad_bench.results.sheets import read_traces
 from memgrad_bench.running.run import IMPORTED, Cell, TracePoint, rows_and_solvers
 from memgrad_bench.solvers.build import build_solver
@@ -84,7 +83,7 @@ def plot_results(
     rows = [row for row in rows_and_solvers(results.runs)[0] if n in (None, row[1])]
     if not rows:
         raise InputError(f"no chosen problem has n = {n}")
-    results = Results({cell: run for cell, run in results.runs.items() if n in (None, cell.n)}, results.manifest)
+    results = results.with_runs({cell: run for cell, run in results.runs.items() if n in (None, cell.n)})
     look = plots.Look(size, results.style.latex or {})
     if kind.endswith("profile"):
         metric = choose(metric.replace(" ", ""), METRICS, "metric") if kind == "profile" else "data"
@@ -128,14 +127,13 @@ class _Rerun:
         ledger = Ledger(Path(folder or "."))
         config = ledger.path_of(ledger.entries.config) if folder and ledger.entries.config else Path("config")
         self.results, self.row, self.code = results, row, Code(config.resolve().parent)
-        spec = next(each for each in results.config["problems"] if (each["label"], each["n"]) == row)
-        self.problem = build_problem(ProblemSpec.of(spec), self.code)
+        self.problem = build_problem(results.config.cases[row].spec, self.code)
 
     def run(self, solver: str, observer: Callable[[int, Point], Any] | None = None) -> Result:
         problem, results = self.problem, self.results
-        spec = stored_solver(results.config["solvers"][solver], self.code.lookup)
+        spec = stored_solver(results.config.solvers[solver], self.code.lookup)
         method = build_solver(spec, self.code.lookup)
-        end = drive(method, problem.fun, problem.jac, problem.x0, results.stops.get(solver, results.stop), observer)
+        end = drive(method, problem.fun, problem.jac, problem.x0, results.config.stop_of(solver), observer)
         if observer and end.nit != (stored := results.runs[cell := Cell(*self.row, solver)].ni):
             notes.warning(f"{cell} now takes {end.nit} iterations, not the {stored} that are stored")
         return end

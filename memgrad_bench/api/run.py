@@ -13,7 +13,9 @@ from memgrad_bench.config.load import Config
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.messages import notes
 from memgrad_bench.render.counts import counts_table, table_text
-from memgrad_bench.results.folder import Results, open_store, read_imported, results_folder, write_results
+from memgrad_bench.results.folder import read_imported, results_folder
+from memgrad_bench.results.results import Results
+from memgrad_bench.results.writing import open_store, write_results
 from memgrad_bench.running.run import Runs, counted, errors_of
 from memgrad_bench.running.runner import How, Runner, Work
 

@@ -9,7 +9,7 @@ from memgrad_bench.auditing.published import printed_cells
 from memgrad_bench.auditing.search import Search, search
 from memgrad_bench.config.load import Config
 from memgrad_bench.render.findings import search_text
-from memgrad_bench.results.folder import open_store
+from memgrad_bench.results.writing import open_store
 from memgrad_bench.running.runner import How, Runner, Work
 
 

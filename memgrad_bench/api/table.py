@@ -10,7 +10,8 @@ from memgrad_bench.render.counts import HIGH, counts_table
 from memgrad_bench.render.latex import latex_text
 from memgrad_bench.render.problems import problems_table
 from memgrad_bench.render.table import Table, number_in, workbook
-from memgrad_bench.results.folder import Results, locked, read_results
+from memgrad_bench.results.folder import locked, read_results
+from memgrad_bench.results.results import Results
 
 if TYPE_CHECKING:
     import pandas as pd

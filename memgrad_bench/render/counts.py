@@ -14,8 +14,8 @@ from memgrad_bench.render import escape
 from memgrad_bench.render.latex import latex_text
 from memgrad_bench.render.mathematics import stop_latex
 from memgrad_bench.render.table import Table
-from memgrad_bench.results.folder import Results
 from memgrad_bench.results.higher_minima import too_high
+from memgrad_bench.results.results import Results
 from memgrad_bench.running.run import IMPORTED, Cell, Run, rows_and_solvers
 
 # A failed run shows its mark in place of counts, which could be taken for a success. LaTeX has the short one.
@@ -117,7 +117,7 @@ class _Counts:
                 columns.append((group, head, times + [""] * len(foot)))
         groups, header, values = zip(*columns, strict=True)
         config, footer = self.results.config, self.footer()
-        title = str(config["title"]) + (f" (reading {config['reading']})" if config["reading"] else "")
+        title = str(config.title) + (f" (reading {config.reading})" if config.reading else "")
         marks = {
             short: rf"$\mathrm{{{short}}}$"
             for short, _ in FAILURES.values()
@@ -194,7 +194,7 @@ class _Counts:
         results, style, config = self.results, self.style, self.results.config
         cells = f"Cells are {style.separator.join(self.titles)}: {', '.join(_MEANINGS[name] for name in self.names)}."
         lines = dict([_with_symbols(cells + " Evaluations at x0 count." * bool(self.own))])
-        lines |= rules(results.stop, results.stops, results.countings, self.own)
+        lines |= rules(config.stop, config.stops, config.countings, self.own)
         statuses = {run.status for run in self.runs.values()}
         if legend := [
             f"{self.mark(status)} = {meaning}" for status, (_, meaning) in FAILURES.items() if status in statuses
@@ -230,14 +230,14 @@ class _Counts:
             if run.backend == IMPORTED:
                 sources.setdefault(run.message, {})[cell.solver] = None
         plain += [f"Not run by memgrad, but {source}: {', '.join(labels)}." for source, labels in sources.items()]
-        if differences := results.manifest["differences"]:
+        if differences := results.manifest.differences:
             plain.append(f"Gradients by central differences, counted in NF: {', '.join(differences)}.")
-        if config["reading"]:
-            plain.append(f"Reading {config['reading']}, which overrides any assumption below. {config['why']}".strip())
-        if "inferred" in config:
-            plain.append(f"Inferred: {config['inferred']}")
-        plain += filter(None, [overruling(config.get("overrules", {}))])
-        return lines | dict.fromkeys([*plain, *(f"Assumed: {each}" for each in config["assumed"])], "")
+        if config.reading:
+            plain.append(f"Reading {config.reading}, which overrides any assumption below. {config.why}".strip())
+        if config.inferred:
+            plain.append(f"Inferred: {config.inferred}")
+        plain += filter(None, [overruling(config.overrules)])
+        return lines | dict.fromkeys([*plain, *(f"Assumed: {each}" for each in config.assumed)], "")
 
 
 def _with_symbols(line: str) -> tuple[str, str]:

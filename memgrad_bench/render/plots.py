@@ -81,17 +81,20 @@ def profile_figure(
 
 def convergence_figure(caption: str, traces: Mapping[str, Trace], look: Look) -> Figure:
     """f and |g| against evaluations, for one problem, from each solver's trace."""
-    solvers, columns = list(traces), [np.array(trace, dtype=float).reshape(-1, 5).T for trace in traces.values()]
+    solvers = list(traces)
     figure = _figure(solvers, 7.2, look)
     left, right = figure.subplots(1, 2)
-    every_f = np.concatenate([f for _, _, _, f, _ in columns])
+    every_f = np.array([point.f for trace in traces.values() for point in trace], dtype=float)
     lowest = float(np.nanmin(every_f))
     # A log axis needs positive values; f shows little on one unless it falls by orders of magnitude.
     as_it_is = lowest >= 0 and lowest <= 1e-3 * float(np.nanmax(every_f))
-    for index, (_, nf, ng, f, gnorm) in enumerate(columns):
+    for index, trace in enumerate(traces.values()):
+        evaluations = np.array([point.nf + point.ng for point in trace], dtype=float)
+        f = np.array([point.f for point in trace], dtype=float)
+        gnorm = np.array([point.gnorm for point in trace], dtype=float)
         marked = np.unique((_mark_places(index, len(solvers)) * f.size).astype(int)).tolist() if f.size else None
         for axes, values in ((left, f - (0.0 if as_it_is else lowest)), (right, gnorm)):
-            axes.plot(nf + ng, values, markevery=marked, **_style(index))
+            axes.plot(evaluations, values, markevery=marked, **_style(index))
     _log_axes(left, "f" if as_it_is else "f \u2212 the least f of any run")
     _log_axes(right, "|g|")
     figure.suptitle(caption, fontsize=10, parse_math=False)

@@ -1,6 +1,5 @@
 """The report: one HTML page that needs nothing else, and draws its plots in the browser from the data."""
 
-import json
 import math
 from collections.abc import Mapping
 from importlib import resources
@@ -14,8 +13,8 @@ from memgrad_bench.auditing.conclusions import Conclusion
 from memgrad_bench.auditing.verdicts import VERDICTS, Findings
 from memgrad_bench.render.counts import counts_table, value_of
 from memgrad_bench.render.findings import conclusion_sentence, verdict_counts
-from memgrad_bench.results.folder import Results
 from memgrad_bench.results.higher_minima import too_high
+from memgrad_bench.results.results import Results
 from memgrad_bench.running.run import Cell, Trace, rows_and_solvers
 
 _COSTS = ("ni", "nf", "ng", "seconds", "cpu")
@@ -38,7 +37,7 @@ def report_page(
         if (run := results.runs.get(cell)) is None:
             return None
         values = {name: _finite(value_of(run, name)) for name in (*_COSTS, "f", "gnorm", "restarts")}
-        trace = [[nf + ng, _finite(f), _finite(gnorm)] for _, nf, ng, f, gnorm in traces.get(cell, ())]
+        trace = [[at.nf + at.ng, _finite(at.f), _finite(at.gnorm)] for at in traces.get(cell, ())]
         return {"status": run.status, "message": run.message, "high": cell in high, "trace": trace, **values}
 
     data = {
@@ -62,7 +61,7 @@ def report_page(
         audit=None if audit is None else _audit_grid(audit),
         conclusions=[(each.conclusion, conclusion_sentence(label, each)) for label, each in conclusions.items()],
         claim=claim,
-        manifest=json.dumps(results.manifest, indent=2, ensure_ascii=False),
+        manifest=results.manifest.as_json(),
         data=data,
         style=(own / "report.css").read_text(encoding="utf-8"),
         scripts=[_plotly(), (own / "report.js").read_text(encoding="utf-8")],

@@ -3,26 +3,35 @@
 import math
 
 from memgrad_bench.core.result import Status
-from memgrad_bench.results.folder import Results
+from memgrad_bench.results.manifest import RowKey
+from memgrad_bench.results.results import Results
 from memgrad_bench.running.run import Cell
 
-CLEARLY = 1e-3  # times max(1, |f|)
+CLEARLY = 1e-3  # f is clearly above the least f if it exceeds it by this times max(1, |least f|)
 
 
 def too_high(results: Results) -> set[Cell]:
-    """The least is the problem's known minimum, or the lowest f of the row if that is less."""
-    least = {row: facts["minimum"] for row, facts in results.rows.items() if facts.get("minimum") is not None}
+    """The runs that converged clearly above the least f of their row."""
+    least_of = _least_values(results)
+    high = set()
+    for cell, run in results.runs.items():
+        if run.converged and cell.row in least_of:
+            least = least_of[cell.row]
+            if run.f - least > CLEARLY * max(1.0, abs(least)):
+                high.add(cell)
+    return high
+
+
+def _least_values(results: Results) -> dict[RowKey, float]:
+    """For each row, the problem's known minimum, or the lowest f that a run reached if that is less."""
+    least = {row: facts.minimum for row, facts in results.manifest.rows.items() if facts.minimum is not None}
     for cell, run in results.runs.items():
         if math.isfinite(run.f) and run.status is not Status.DIVERGED:
             least[cell.row] = min(run.f, least.get(cell.row, math.inf))
-    return {
-        cell
-        for cell, run in results.runs.items()
-        if run.converged and run.f - least.get(cell.row, math.inf) > CLEARLY * max(1.0, abs(least.get(cell.row, 0.0)))
-    }
+    return least
 
 
 def at_the_same_minimum(results: Results) -> Results:
-    """Without the rows that have such a run."""
-    rows = {cell.row for cell in too_high(results)}
-    return Results({cell: run for cell, run in results.runs.items() if cell.row not in rows}, results.manifest)
+    """The results without the rows in which a run is too high."""
+    left_out = {cell.row for cell in too_high(results)}
+    return results.with_runs({cell: run for cell, run in results.runs.items() if cell.row not in left_out})

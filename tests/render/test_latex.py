@@ -15,7 +15,7 @@ from memgrad_bench.render.counts import table_text
 from memgrad_bench.render.latex import latex_text
 from memgrad_bench.render.mathematics import stop_latex
 from memgrad_bench.render.problems import problems_table
-from memgrad_bench.results.folder import Results
+from memgrad_bench.results.results import Results
 from memgrad_bench.running.run import Cell, Run
 
 

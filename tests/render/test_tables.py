@@ -17,7 +17,7 @@ from memgrad_bench.config.load import Config
 from memgrad_bench.core.files import guard, unguard
 from memgrad_bench.render.counts import counts_table
 from memgrad_bench.render.latex import latex_text
-from memgrad_bench.results.folder import Results
+from memgrad_bench.results.results import Results
 from memgrad_bench.running.run import Cell, Run
 
 
