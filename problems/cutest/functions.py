@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from memgrad_bench.formula import symbols
+from memgrad_bench.formula import operations, symbols
 from memgrad_bench.formula.separable import Structure
 
 from .building import ITSELF, PRODUCT, put
 from .files import functions_class
 
-_SAME_NAMES = ("exp", "log", "sqrt", "sin", "cos", "tan", "cosh", "tanh")  # in NumPy and in formulas
+# NumPy knows each function of the formula language by the same name. S2MPJ uses older names for two of them.
 _NUMPY = SimpleNamespace(
-    **{name: partial(symbols.call, name) for name in _SAME_NAMES},
+    **{name: partial(symbols.call, name) for name in operations.FUNCTIONS},
     absolute=partial(symbols.call, "abs"),
     arctan=partial(symbols.call, "atan"),
     sign=symbols.sign,
