@@ -27,16 +27,16 @@ def test_solve_takes_nested_options(memgrad):
 @pytest.mark.parametrize(
     ("kind", "expected"),
     [
-        ("methods", "shrink: 0.5"),
+        ("methods zhang", "rho: 0.5"),
         ("betas", "formula: g @ g / (g_prev @ g_prev)"),
-        ("line-searches", "tau: 1.5"),
-        ("problems", "Source: Hock and Schittkowski"),
+        ("line-searches grippo-lucidi", "tau: 1.5"),
+        ("problems hs52", "Source: Hock and Schittkowski"),
         ("sets", "35 problems"),
-        ("configs", "Readings: more-thuente, wolfe"),
+        ("configs liu_zheng", "Readings: more-thuente, wolfe"),
     ],
 )
 def test_list(memgrad, kind, expected):
-    assert expected in memgrad("list", kind).stdout
+    assert expected in memgrad("list", *kind.split()).stdout
 
 
 def test_init_overwrites_nothing(write, memgrad):
