@@ -7,12 +7,14 @@ import dis
 import hashlib
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, overload
 
 from memgrad_bench.arithmetic.backend import scalar_forms
@@ -31,15 +33,34 @@ _LONGEST_STRETCH = 128  # np.add.reduce splits a longer vector in two
 _ALL_BUT_THE_SIGN = 0x7FFFFFFFFFFFFFFF  # a mask for the bits of a float
 
 
+class _SafeCache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache on disk, which only saves time. A damaged file or a full disk therefore stops nothing."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # reading a damaged pickle can raise any exception
+            with suppress(OSError):
+                self.flush()
+            return None  # so Numba compiles the function, and stores it again
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
 def _compile(*signature: Any) -> Callable[[F], F]:
     """Return a decorator that compiles a function: at once if a signature is given, and otherwise at its first call."""
 
     def decorate(function: Any) -> Any:
-        signatures = [signature] if signature else None
-        try:
-            return numba.njit(signatures, cache=True, **_FLAGS)(function)
-        except RuntimeError:  # Numba has found no folder in which it may write its cache
-            return numba.njit(signatures, **_FLAGS)(function)
+        dispatcher = numba.njit(**_FLAGS)(function)
+        with suppress(RuntimeError):  # Numba has found no folder in which it may write its cache
+            dispatcher.enable_caching()
+            dispatcher._cache = _SafeCache(function)  # Numba has no public way to choose the class
+        if signature:
+            dispatcher.compile(signature)
+            dispatcher.disable_compile()
+        return dispatcher
 
     return decorate
 
