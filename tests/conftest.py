@@ -1,3 +1,5 @@
+import errno
+import os
 import textwrap
 from pathlib import Path
 
@@ -39,3 +41,22 @@ def memgrad(write):
         return result
 
     return call
+
+
+@pytest.fixture
+def hold_open(monkeypatch):
+    """Act as Windows does while another program has the files of these names open: refuse to replace them."""
+    held = set()
+    replace = os.replace
+
+    def replace_unless_held(source, target):
+        if Path(target).name in held:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        replace(source, target)
+
+    def hold(*names):
+        held.clear()
+        held.update(names)
+
+    monkeypatch.setattr(os, "replace", replace_unless_held)
+    return hold

@@ -107,20 +107,53 @@ def as_bytes(content: str | bytes) -> bytes:
 
 
 def write_files(files: Mapping[Path, str | bytes]) -> None:
-    """Write all the files under temporary names, and then rename them. A full disk therefore changes none of them."""
+    """Write all the files or none. Each is written under a temporary name, and then all are renamed.
+
+    The renaming can fail too, because Windows does not replace a file that another program has open. The files that
+    were already replaced then get their old contents back.
+    """
     drafts = {path: _draft_path(path) for path in files}
+    replaced: dict[Path, bytes | None] = {}  # the old contents, or None for a new file
     try:
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path].write_bytes(as_bytes(content))
         for path, draft in drafts.items():
+            old_content = _content_if_any(path)
             draft.replace(path)
+            replaced[path] = old_content
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        for each, old_content in replaced.items():
+            _restore(each, old_content, drafts[each])
+        raise cannot_write(path, error) from None
     finally:
         for draft in drafts.values():
             if os.path.lexists(draft):
                 draft.unlink()
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    message = f"cannot write {path}: {error.strerror}"
+    if isinstance(error, PermissionError) and os.path.lexists(path):
+        message += "; if it is open in another program, such as Excel, close it and run the command again"
+    return InputError(message)
+
+
+def _content_if_any(path: Path) -> bytes | None:
+    if not path.is_file():
+        return None
+    return path.read_bytes()
+
+
+def _restore(path: Path, old_content: bytes | None, draft: Path) -> None:
+    try:
+        if old_content is None:
+            path.unlink()
+        else:
+            draft.write_bytes(old_content)
+            draft.replace(path)
+    except OSError as error:
+        notes.warning(f"{path} has been written, and that cannot be undone: {error.strerror}")
 
 
 def _draft_path(path: Path) -> Path:

@@ -36,3 +36,11 @@ def test_a_failed_write_changes_no_file_and_leaves_no_draft(write):
         write_files({first: "new", not_a_folder / "second.txt": "new"})
     assert first.read_text() == "old"
     assert sorted(Path().iterdir()) == [first, not_a_folder]
+
+
+def test_a_file_that_is_open_elsewhere_leaves_all_files_as_they_were(write, hold_open):
+    first, held = write("first.txt", "old"), write("held.csv", "old")
+    hold_open("held.csv")
+    with pytest.raises(InputError, match=r"cannot write held\.csv: .*such as Excel, close it"):
+        write_files({first: "new", Path("added.txt"): "new", held: "new", Path("last.txt"): "new"})
+    assert {path: path.read_text() for path in Path().iterdir()} == {first: "old", held: "old"}
