@@ -19,6 +19,7 @@ from memgrad_bench.cli.common import (
     work_done,
     worker_options,
 )
+from memgrad_bench.core.shell import command_line
 
 
 @click.command("audit")
@@ -49,6 +50,6 @@ def command(config: str, out: Path | None, reruns: int, published: Path | None, 
     audited = api.audit_table(config, out, reruns, published, terminal_width(), progress=progress_bar, **how)
     click.echo(audited.text, nl=False)
     report_errors(audited.errors)
-    folder = audited.folder
-    note(f"\n{work_done(*audited.work)} The audit is in {folder}; `memgrad report {folder}` shows it in colour.")
+    report = command_line("memgrad", "report", audited.folder)
+    note(f"\n{work_done(*audited.work)} The audit is in {audited.folder}; `{report}` shows it in colour.")
     finish(failed=bool(audited.errors))

@@ -1,10 +1,12 @@
 """Finding a command's module, and how faults and warnings reach the user."""
 
 import errno
+import glob
 import os
 import sys
 from importlib import import_module
 from keyword import iskeyword
+from pathlib import Path
 from typing import Any
 
 import click
@@ -12,9 +14,15 @@ import click
 from memgrad_bench.cli.common import note
 
 COMMANDS = ("run", "check", "audit", "search", "table", "plot", "report", "import", "solve", "list", "init", "schema")
+_SHELL_EXPANDS_PATHS = sys.platform != "win32"
 
 
 class Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # On Windows, Click would replace every pattern by the files that match it, also the one in --problem "E*".
+        options.setdefault("windows_expand_args", False)
+        return super().main(*arguments, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -64,7 +72,35 @@ class Commands(click.Group):
 def _load(name: str) -> click.Command:
     module = f"{name}_" if iskeyword(name) else name  # `import` cannot be the name of a module
     command: click.Command = import_module(f"memgrad_bench.cli.{module}").command
+    for parameter in command.params:
+        if parameter.callback is None and _takes_paths(parameter):
+            parameter.callback = _expand_paths
     return command
+
+
+def _takes_paths(parameter: click.Parameter) -> bool:
+    is_config = parameter.name in ("config", "configs")
+    return is_config or isinstance(parameter.type, click.Path) or parameter.type.name == Path.__name__
+
+
+def _expand_paths(ctx: click.Context, parameter: click.Parameter, value: Any) -> Any:
+    """Expand ~, variables and patterns in a path on Windows. On other systems, the shell has done that."""
+    if _SHELL_EXPANDS_PATHS or value is None:
+        return value
+    if isinstance(value, tuple):
+        return tuple(type(each)(path) for each in value for path in _matching_paths(str(each)))
+    paths = _matching_paths(str(value))
+    if len(paths) > 1:
+        raise click.BadParameter(f"{value} matches {len(paths)} paths, but only one can be taken")
+    return type(value)(paths[0])
+
+
+def _matching_paths(typed: str) -> list[str]:
+    """The paths that match, or else the text itself, which may name a new file or a bundled config."""
+    pattern = os.path.expandvars(os.path.expanduser(typed))  # noqa: PTH111
+    if os.path.lexists(pattern):  # such as "table [1].csv"
+        return [pattern]
+    return sorted(glob.glob(pattern, recursive=True)) or [pattern]  # noqa: PTH207
 
 
 def _prepare_streams(ctx: click.Context) -> None:

@@ -1,12 +1,12 @@
 """memgrad init"""
 
-import shlex
 from pathlib import Path
 
 import click
 
 from memgrad_bench import api
 from memgrad_bench.cli.common import folder_argument, note
+from memgrad_bench.core.shell import command_line
 
 
 @click.command("init")
@@ -16,8 +16,9 @@ def command(folder: Path) -> None:
 
     \b
     Example:
-      memgrad init mine && memgrad run mine/experiment.yaml
+      memgrad init mine
+      memgrad run mine/experiment.yaml
     """
     files = api.write_starter(folder)
     click.echo("\n".join(map(str, files)))
-    note(f"Next: memgrad run {shlex.quote(str(files[0]))}")
+    note(f"Next: {command_line('memgrad', 'run', files[0])}")

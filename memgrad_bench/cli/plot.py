@@ -66,7 +66,7 @@ def command(
     \b
     Examples:
       memgrad plot results/classic_cg --metric nf+3ng --tau 16 --log2 -o profile.pdf
-      memgrad plot results/classic_cg --kind path --problem rosenbrock --solver 'PRP*' -o path.png
+      memgrad plot results/classic_cg --kind path --problem rosenbrock --solver "PRP*" -o path.png
     """
     api.write_plot(folder, file, kind, problem=problems, solver=solvers, **given)
     click.echo(file)

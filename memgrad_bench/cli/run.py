@@ -1,6 +1,5 @@
 """memgrad run"""
 
-import shlex
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +23,7 @@ from memgrad_bench.cli.common import (
     work_done,
     worker_options,
 )
+from memgrad_bench.core.shell import command_line
 
 
 @click.command("run")
@@ -53,7 +53,7 @@ def command(
     Examples:
       memgrad run liu_zheng
       memgrad run liu_zheng --reading wolfe --format latex
-      memgrad run shi_shen --problem 'T1?' --solver NM --out /tmp/nm
+      memgrad run shi_shen --problem "T1?" --solver NM --out results/nm
     """
     ran = api.run_config(config, out, reading, problems, solvers, progress=progress_bar, **how)
     print_table(*ran.text(style, terminal_width()), style)
@@ -63,7 +63,7 @@ def command(
         words = ["memgrad", "audit", config]
         if out:
             words += ["--out", str(out)]
-        audit = shlex.join(words)
+        audit = command_line(*words)
         note(f"{_agreement(ran.exact, ran.near, ran.printed)} `{audit}` shows more.")
     finish(failed=bool(ran.errors))
 

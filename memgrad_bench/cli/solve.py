@@ -65,8 +65,8 @@ def command(problem: str, method: str, backend: str | None, trace: bool, **given
       memgrad solve beale --trace
       memgrad solve penalty1 --n 50 --beta vls --line-search grippo-lucidi -o line_search.tau=3
       memgrad solve hs52 --method yu-zang-liu -o first_step=unit --gtol 1e-5
-      memgrad solve '(x1 + 2*x2 - 7)**2 + (2*x1 + x2 - 5)**2' --x0 10,10
-      memgrad solve 'sum(exp(x[i]) - c*x[i], i, 1, n)' -p c=2 --n 500 --x0 1/i
+      memgrad solve "(x1 + 2*x2 - 7)**2 + (2*x1 + x2 - 5)**2" --x0 10,10
+      memgrad solve "sum(exp(x[i]) - c*x[i], i, 1, n)" -p c=2 --n 500 --x0 1/i
     """
 
     def flags(*names: str) -> list[str]:
