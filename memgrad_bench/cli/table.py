@@ -17,8 +17,10 @@ from memgrad_bench.cli.common import (
     solver_option,
     terminal_width,
 )
+from memgrad_bench.core.errors import InputError
 
 _BY_EXTENSION = {".md": "markdown", ".tex": "latex", ".csv": "csv", ".xlsx": "xlsx"}
+_NOT_WRITTEN = (".doc", ".docx", ".xls", ".odt", ".pdf")  # their programs cannot open a table that is plain text
 
 
 def _switch(name: str, meaning: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -71,11 +73,16 @@ def command(folder: Path, form: str | None, file: Path | None, **given: Any) -> 
     \b
     Examples:
       memgrad table results/liu_zheng --format latex
-      memgrad table results/classic_cg --counts ni,f --solver 'PRP*' --solver HZ --against PRP+
+      memgrad table results/classic_cg --counts ni,f --solver "PRP*" --solver HZ --against PRP+
       memgrad table results/classic_cg --subcolumns -o counts.xlsx
     """
+    extension = file.suffix.lower() if file else ""
+    if extension in _NOT_WRITTEN:
+        raise InputError(
+            f"{file}: memgrad cannot write a {extension} file; choose .xlsx, whose cells you can paste into Word, "
+            "or .tex, .md, .csv or .txt"
+        )
     if form is None:
-        extension = file.suffix.lower() if file else ""
         form = _BY_EXTENSION.get(extension, "text")
     flags = {name: value for name, value in given.items() if value is not None}
     text, table = api.stored_table(folder, form, file, terminal_width(), **flags)

@@ -70,3 +70,15 @@ def test_a_pipe_gets_utf_8_whatever_the_console(write):
     command = [*MEMGRAD, "run", write("c.yaml", CONFIG), "--format", "csv"]
     done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert done.stdout.decode().startswith("Problem,Dim,Đ")
+
+
+def test_a_table_is_not_written_as_text_into_a_file_for_word(write, memgrad):
+    table = memgrad("run", write("c.yaml", CONFIG), "--jobs", 1).stdout
+    for name in ("x.doc", "x.docx", "X.DOCX", "x.xls", "x.odt", "x.pdf"):
+        for flags in ([], ["--format", "latex"]):
+            refusal = memgrad("table", "results/c", "-o", name, *flags, code=2).stderr
+            assert f"cannot write a {Path(name).suffix.lower()} file" in refusal
+            assert not Path(name).exists()
+    for name in ("x.txt", "x.dat", "x"):
+        memgrad("table", "results/c", "-o", name)
+        assert Path(name).read_text(encoding="utf-8") == table
