@@ -1,1 +1,1 @@
-"""CUTEst (Gould, Orban and Toint, 2015): all of it through S2MPJ, and some scalable problems written out here."""
+"""CUTEst (Gould, Orban and Toint, 2015): the problems that S2MPJ has, and some scalable ones written out here."""

@@ -8,9 +8,8 @@ makes f and g from the two.
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Mapping
-from difflib import get_close_matches
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, Literal
 
 from memgrad_bench import InputError, Problem, Size, Vector, problem, problem_set
 from memgrad_bench.core.problem import quiet
@@ -19,6 +18,8 @@ from memgrad_bench.formula.separable import Structure, separable_functions
 from .building import count_variables
 from .files import Listing, folder, listings, sif_parameters
 from .functions import functions_of
+from .memory import GIGABYTE, memory_limit, memory_needed
+from .names import differences, find
 from .stored import structure_of
 
 Arguments = tuple[float, ...]
@@ -26,26 +27,6 @@ Arguments = tuple[float, ...]
 _PROBE = 8  # every problem can declare its variables when its first parameter has this value, or one of the next two
 _TRIAL_SIZE = 52  # if a problem has a largest size, it is below this
 _SIZE_PERIOD = 4  # the trial size has the same remainder as n when divided by this, as POWELLSG needs
-
-
-def _find(sif: str) -> Listing:
-    """The unconstrained problem of this name, in any letter case."""
-    known = listings(folder())
-    key = sif.strip().upper()
-    if key not in known:
-        raise InputError(f"unknown CUTEst problem {sif!r}; {_hint(key, known)}")
-    listing = known[key]
-    if not listing.unconstrained:
-        raise InputError(f"CUTEst's {listing.name} has bounds or constraints; only unconstrained problems can be run")
-    return listing
-
-
-def _hint(key: str, known: Mapping[str, Listing]) -> str:
-    candidates = [name for name, listing in known.items() if listing.unconstrained]
-    close = get_close_matches(key, candidates, n=1)
-    if close:
-        return f"did you mean '{known[close[0]].name}'? Its name is similar, but it may be a different function"
-    return "the command `memgrad list sets cutest` prints all the names"
 
 
 @cache
@@ -112,10 +93,31 @@ def _arguments(listing: Listing, n: int | None, parameters: Mapping[str, float] 
     value = values[first]
     size = _size_rule(name)(int(value))
     if value >= 1 and size >= 1 and n in (None, size):
+        _check_memory(name, values)
         return tuple(values.values()), size
     if n and size > 0:
         raise InputError(f"the value {value} gives n = {size}, but n = {n} was requested", "parameters", first)
     raise InputError(f"the value {value} is too small", "parameters", first)
+
+
+def _check_memory(name: str, values: Mapping[str, float]) -> None:
+    """Refuse a problem that cannot fit. To build it would take many minutes, and then bring the computer to a halt."""
+    limit = memory_limit()
+    try:
+        needed = memory_needed(name, tuple(values.values()))
+        if needed <= limit:
+            return
+        amount = f"about {needed // GIGABYTE:,} GB of memory"
+    except OverflowError:  # a loop is longer than Python can count
+        amount = "more memory than any computer has"
+    raise InputError(
+        f"CUTEst's {name} with {_listed(values)} would need {amount}, "
+        f"but this computer has {limit // GIGABYTE} GB; choose a smaller size"
+    )
+
+
+def _listed(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{key} = {value:.15g}" for key, value in values.items())
 
 
 def _built(name: str, arguments: Arguments, n: int) -> Structure:
@@ -128,13 +130,13 @@ def _built(name: str, arguments: Arguments, n: int) -> Structure:
         cause = f"its definition refers to {error.args[0]}, which does not exist with these values"
     except (LookupError, ArithmeticError, TypeError, ValueError) as error:
         cause = str(error)
-    given = ", ".join(f"{key} = {value}" for key, value in zip(sif_parameters(name), arguments, strict=False))
+    given = _listed(dict(zip(sif_parameters(name), arguments, strict=False)))
     raise InputError(f"CUTEst's {name} cannot be built with n = {n} ({given}): {cause}")
 
 
 def _size(options: Mapping[str, Any]) -> int:
     """The size n that these options give. An unsuitable size is refused, if possible without a slow build."""
-    listing = _find(options["sif"])
+    listing = find(options["sif"])
     arguments, n = _arguments(listing, options["n"], options.get("parameters"))
     if not arguments:
         return n
@@ -170,7 +172,7 @@ def cutest(sif: str, n: Size | None = None, parameters: dict[str, float] | None 
 
     `sif` is the name. The size `n` and the SIF `parameters` have the same defaults as in S2MPJ.
     """
-    listing = _find(sif)
+    listing = find(sif)
     arguments, size = _arguments(listing, n, parameters)
     fun, jac, x0 = _loaded(listing.name, arguments, size)
     # SIF files are sometimes corrected, so a paper may have used a different function of this name.
@@ -178,6 +180,18 @@ def cutest(sif: str, n: Size | None = None, parameters: dict[str, float] | None 
 
 
 @problem_set("cutest")
-def unconstrained() -> list[dict[str, str]]:
-    """The 248 unconstrained problems of CUTEst that S2MPJ has, at its default sizes."""
-    return [{"name": f"cutest:{each.name}"} for each in listings(folder()).values() if each.unconstrained]
+def unconstrained(sizes: Literal["small", "standard"] = "small") -> list[dict[str, str | int]]:
+    """The 248 unconstrained problems of CUTEst that S2MPJ has.
+
+    They have S2MPJ's default sizes, which are mostly small. With `sizes: standard` they have CUTEst's own.
+    """
+    standard_sizes = differences()["standard_sizes"]
+    members = []
+    for listing in listings(folder()).values():
+        if not listing.unconstrained:
+            continue
+        member: dict[str, str | int] = {"name": f"cutest:{listing.name}"}
+        if sizes == "standard" and listing.name in standard_sizes:
+            member["n"] = standard_sizes[listing.name]
+        members.append(member)
+    return members

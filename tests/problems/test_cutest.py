@@ -2,6 +2,7 @@ import csv
 import os
 import subprocess
 import sys
+import tracemalloc
 from collections import namedtuple
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from against_s2mpj import differences
 from commands import rows
 from memgrad_bench import InputError, load_problem, problem
 from memgrad_bench.core import extras
-from memgrad_problems.cutest import building, files, stored
+from memgrad_problems.cutest import building, files, memory, names, stored
 from memgrad_problems.cutest import s2mpj as cutest
 from memgrad_problems.cutest.files import folder, instantiate
 from support import assert_backends_agree, assert_gradient_matches_differences
@@ -71,10 +72,75 @@ def test_bad_input_is_refused(sif, n, message):
 
 
 def test_the_set_lists_the_unconstrained_problems():
-    names = {member["name"] for member in cutest.unconstrained()}
-    assert len(names) == 248
-    assert "cutest:ROSENBR" in names
-    assert "cutest:HS71" not in names
+    members = {member["name"] for member in cutest.unconstrained()}
+    assert len(members) == 248
+    assert "cutest:ROSENBR" in members
+    assert "cutest:HS71" not in members
+
+
+@pytest.mark.parametrize(
+    ("sif", "in_s2mpj"), [("10FOLDTRLS", "n10FOLDTRLS"), ("ba-l1spls", "BAmL1SPLS"), ("DIXMAANA", "DIXMAANA1")]
+)
+def test_a_problem_that_was_only_renamed_loads_by_its_name_in_cutest(sif, in_s2mpj):
+    assert np.max(differences(load_problem(f"cutest:{sif}"), instantiate(in_s2mpj))) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("sif", "instead"),
+    [
+        ("DQDRTIC", "the built-in dqdrtic is the same function"),
+        ("srosenbr", "the built-in extended-rosenbrock is the same function"),
+        ("BROYDN7D", "you can give it as a formula"),
+        ("BA-L1LS", "you can give it as a formula"),
+    ],
+)
+def test_a_problem_that_s2mpj_lacks_is_not_called_unknown(sif, instead):
+    with pytest.raises(InputError, match=f"CUTEst has {sif.upper()}, but S2MPJ, .* lacks it; {instead}"):
+        load_problem(f"cutest:{sif}")
+
+
+def test_the_lacking_problems_are_lacking_and_their_twins_exist():
+    lacking = names.differences()["lacking"]
+    for sif in lacking:
+        with pytest.raises(InputError, match="lacks it"):
+            names.find(sif)
+    for sif, sentence in names.differences()["twins"].items():
+        twin = sentence.removeprefix("the built-in ").split()[0]
+        assert sif in lacking
+        assert twin in problem.built_in()
+
+
+@pytest.mark.parametrize(
+    ("sif", "options"),
+    [
+        ("ARWHEAD", {"n": 100_000_000}),
+        ("MSQRTALS", {"n": 4_000_000}),  # it grows as n^1.5
+        ("HILBERTB", {"n": 100_000}),  # and this as n^2
+        ("ARGLINA", {"n": 10, "parameters": {"M": 1e9}}),
+        ("TRIDIA", {"parameters": {"N": 1e30}}),
+    ],
+)
+def test_a_size_that_cannot_fit_in_memory_is_refused_without_building_it(monkeypatch, sif, options):
+    monkeypatch.setattr(cutest, "memory_limit", lambda: 64 * memory.GIGABYTE)
+    monkeypatch.delattr(cutest, "structure_of")
+    with pytest.raises(InputError, match=f"CUTEst's {sif} with .* would need .*, but this computer has 64 GB"):
+        load_problem(f"cutest:{sif}", **options)
+
+
+def test_the_limit_is_at_least_the_physical_memory():
+    assert memory.memory_limit() >= os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+
+
+@pytest.mark.parametrize(("name", "argument"), [("ARWHEAD", 2000), ("MSQRTALS", 15), ("CURLY10", 500), ("KSSLS", 90)])
+def test_the_estimate_of_the_memory_is_near_the_measured_peak(name, argument):
+    building.build_structure(name, (10,))  # so that compiling its code is not measured
+    tracemalloc.start()
+    try:
+        building.build_structure(name, (argument,))
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert 0.6 < memory.memory_needed(name, (argument,)) / peak < 1.6
 
 
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
@@ -217,9 +283,9 @@ def test_a_small_structure_is_not_kept(empty_cache):
 
 
 def test_a_problems_code_does_not_change_the_names_that_it_is_given():
-    names = {"CUTEst_problem": object}
-    files.builder_class("BEALE", names)
-    assert names == {"CUTEst_problem": object}
+    given = {"CUTEst_problem": object}
+    files.builder_class("BEALE", given)
+    assert given == {"CUTEst_problem": object}
 
 
 def test_loading_is_silent_light_and_leaves_no_files(tmp_path):
