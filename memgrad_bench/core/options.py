@@ -25,8 +25,11 @@ Count = Annotated[int, Ge(1)]
 Memory = Annotated[int, Ge(1), Le(1000)]  # how many past iterations a method keeps
 
 REQUIRED = inspect.Parameter.empty
+
+# For each kind of bound, the attribute that holds its value, and its sign.
 _BOUNDS = {Gt: ("gt", ">"), Ge: ("ge", ">="), Lt: ("lt", "<"), Le: ("le", "<=")}
 _NOUNS = {float: "a number", int: "a whole number", bool: "true or false", str: "text", type(None): "null"}
+_LOOKS_LIKE_A_NUMBER = re.compile(r"[-+]?\.?\d[\d._]*(e[-+]?\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -44,34 +47,51 @@ class Option:
 
 def options_of(function: Callable[..., Any], skip: int = 0) -> dict[str, Option]:
     """The parameters of `function` after the first `skip`."""
-    return _options_of(function, skip) if isinstance(function, Hashable) else _options_of.__wrapped__(function, skip)
+    if isinstance(function, Hashable):
+        return _cached_options(function, skip)
+    return _read_options(function, skip)
 
 
-@lru_cache(maxsize=1024)
-def _options_of(function: Any, skip: int) -> dict[str, Option]:
+def _read_options(function: Any, skip: int) -> dict[str, Option]:
     try:
         hints = typing.get_type_hints(function, include_extras=True)
     except (NameError, TypeError):  # a user's annotations need not be resolvable
         hints = {}
-    return {
-        p.name: Option(_as_given(hints.get(p.name, Any)), p.default)
-        for p in list(inspect.signature(function).parameters.values())[skip:]
-        if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
-    }
+    parameters = list(inspect.signature(function).parameters.values())
+    options = {}
+    for parameter in parameters[skip:]:
+        if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+            continue
+        annotation = hints.get(parameter.name, Any)
+        options[parameter.name] = Option(_as_given(annotation), parameter.default)
+    return options
+
+
+_cached_options = lru_cache(maxsize=1024)(_read_options)
 
 
 def _as_given(annotation: Any) -> Any:
-    marks = getattr(annotation, "__metadata__", ())
-    return next((each.annotation for each in marks if isinstance(each, Given)), annotation)
+    """The type in which a user gives an option. That is the annotation itself, unless it has the mark `Given`."""
+    for mark in getattr(annotation, "__metadata__", ()):
+        if isinstance(mark, Given):
+            return mark.annotation
+    return annotation
 
 
 def take_keys(given: Mapping[Any, Any], own: Iterable[str]) -> tuple[dict[str, Any], dict[Any, Any]]:
-    """Those of `own` that are given, and the rest. The exact spelling comes first, so N can stand beside n."""
-    taken, rest = {}, dict(given)
+    """Split `given` into the entries whose keys are in `own`, and the rest.
+
+    A key may differ in spelling, but the exact spelling is preferred, so that N and n can be different keys.
+    """
+    taken = {}
+    rest = dict(given)
     for name in own:
-        keys = [name] if name in rest else [key for key in rest if canonical(str(key)) == canonical(name)]
-        if keys:
-            taken[name] = rest.pop(keys[0])
+        if name in rest:
+            taken[name] = rest.pop(name)
+            continue
+        spellings = [key for key in rest if canonical(str(key)) == canonical(name)]
+        if spellings:
+            taken[name] = rest.pop(spellings[0])
     return taken, rest
 
 
@@ -83,6 +103,7 @@ def known_keys(given: object, known: Iterable[str], kind: str = "key") -> dict[s
     found: dict[str, Any] = {}
     for key, value in given.items():
         with inside(str(key)):
+            # YAML reads {formula: max(a, b)} as two entries, and the second has the key `b)` and no value.
             if value is None and ")" in str(key):
                 raise InputError("YAML has cut a formula at its comma; put the formula in quotes")
             name = choose(key, names, kind)
@@ -108,29 +129,54 @@ def resolve_options(options: Mapping[str, Option], given: object) -> dict[str, A
 
 
 def validate(annotation: Any, value: Any) -> Any:
-    """`value` as the annotated type: 1.0e4 is a whole number, but true and "3" are not numbers."""
+    """Return `value` as the annotated type, or refuse it. 1.0e4 is a whole number, but true and "3" are not numbers."""
     if annotation is Any:
         return value
-    plain = value.item() if isinstance(value, np.generic) else value
-    if isinstance(plain, str):
-        plain = next((word for word in words_of(annotation) if canonical(word) == canonical(plain)), plain)
-    whole = isinstance(plain, float) and plain.is_integer()
-    readings = [plain, int(plain)] if whole else [plain, tuple(plain)] if isinstance(plain, list) else [plain]
-    for candidate in readings:
+    for form in _equivalent_forms(annotation, value):
         with suppress(ValueError):
-            return adapter(annotation).validate_python(candidate, strict=True)
-    for each in _alternatives(annotation):
-        if typing.get_origin(each) is dict and isinstance(value, Mapping):  # name the entry that is at fault
-            for key, item in value.items():
-                with inside(str(key)):
-                    for kind, part in zip(typing.get_args(each), (key, item), strict=True):
-                        validate(kind, part)
+            return adapter(annotation).validate_python(form, strict=True)
+    if isinstance(value, Mapping):
+        _refuse_faulty_entry(annotation, value)
+    raise InputError(_refusal(annotation, value))
+
+
+def _equivalent_forms(annotation: Any, value: Any) -> list[Any]:
+    """The forms of a value that mean the same to a user, in the order in which they are tried."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, str):
+        for word in words_of(annotation):
+            if canonical(word) == canonical(value):
+                return [word]
+    if isinstance(value, float) and value.is_integer():
+        return [value, int(value)]
+    if isinstance(value, list):
+        return [value, tuple(value)]
+    return [value]
+
+
+def _refuse_faulty_entry(annotation: Any, mapping: Mapping[Any, Any]) -> None:
+    """If the annotation admits a mapping, refuse the first invalid entry, so that the message names its key."""
+    for alternative in _alternatives(annotation):
+        if typing.get_origin(alternative) is not dict:
+            continue
+        for key, item in mapping.items():
+            key_type, item_type = typing.get_args(alternative)
+            with inside(str(key)):
+                validate(key_type, key)
+                validate(item_type, item)
+
+
+def _refusal(annotation: Any, value: Any) -> str:
+    """The message for an invalid value, with a hint if it looks like a misspelt word or number."""
     message = f"must be {describe(annotation)}, got {brief(value)}"
-    if isinstance(value, str) and words_of(annotation):
-        message += "".join(f"; did you mean '{word}'?" for word in get_close_matches(value, words_of(annotation), 1))
-    if isinstance(value, str) and re.fullmatch(r"[-+]?\.?\d[\d._]*(e[-+]?\d+)?", value, re.IGNORECASE):
-        message += "; a number has no quotes, and at most one point"
-    raise InputError(message)
+    if isinstance(value, str):
+        close_words = get_close_matches(value, words_of(annotation), n=1)
+        if close_words:
+            message += f"; did you mean '{close_words[0]}'?"
+        if _LOOKS_LIKE_A_NUMBER.fullmatch(value):
+            message += "; a number has no quotes, and at most one decimal point"
+    return message
 
 
 @cache
@@ -142,21 +188,29 @@ def adapter(annotation: Any) -> Any:
 
 
 def _alternatives(annotation: Any) -> tuple[Any, ...]:
-    is_union = typing.get_origin(annotation) in (typing.Union, types.UnionType)
-    return typing.get_args(annotation) if is_union else (annotation,)
+    """The members of a union. Any other annotation is its own only alternative."""
+    if typing.get_origin(annotation) in (typing.Union, types.UnionType):
+        return typing.get_args(annotation)
+    return (annotation,)
 
 
 @cache
 def words_of(annotation: Any) -> list[str]:
-    literals = (each for each in _alternatives(annotation) if typing.get_origin(each) is Literal)
-    return [word for each in literals for word in typing.get_args(each) if isinstance(word, str)]
+    """The fixed words that an annotation admits."""
+    words: list[str] = []
+    for alternative in _alternatives(annotation):
+        if typing.get_origin(alternative) is Literal:
+            words.extend(value for value in typing.get_args(alternative) if isinstance(value, str))
+    return words
 
 
 def describe(annotation: Any) -> str:
     """What an annotation admits, in words."""
-    if len(alternatives := _alternatives(annotation)) > 1:
+    alternatives = _alternatives(annotation)
+    if len(alternatives) > 1:
         return " or ".join(map(describe, alternatives))
-    origin, args = typing.get_origin(annotation), typing.get_args(annotation)
+    origin = typing.get_origin(annotation)
+    args = typing.get_args(annotation)
     if origin is Literal:
         return " or ".join(map(str, args))
     if origin is list:
@@ -164,12 +218,23 @@ def describe(annotation: Any) -> str:
     if origin is dict:
         return "a mapping"
     if origin is Annotated:
-        limits = {}  # by kind, as a later bound narrows an earlier one
-        for limit in args[1:]:
-            if isinstance(limit, MultipleOf):
-                limits["step"] = "even" if limit.multiple_of == 2 else f"a multiple of {limit.multiple_of}"
-            elif type(limit) in _BOUNDS:
-                field, sign = _BOUNDS[type(limit)]
-                limits[field] = f"{sign} {getattr(limit, field):.10g}"
-        return f"{describe(args[0])} ({', '.join(limits.values())})" if limits else describe(args[0])
-    return _NOUNS.get(annotation) or str(getattr(annotation, "__name__", annotation))
+        base, *marks = args
+        limits = _describe_limits(marks)
+        if limits:
+            return f"{describe(base)} ({limits})"
+        return describe(base)
+    if annotation in _NOUNS:
+        return _NOUNS[annotation]
+    return str(getattr(annotation, "__name__", annotation))
+
+
+def _describe_limits(marks: Iterable[Any]) -> str:
+    """The limits among the marks of an Annotated type, as in '> 0, < 1'."""
+    limits = {}  # by kind, because a later limit narrows an earlier one of its kind
+    for mark in marks:
+        if isinstance(mark, MultipleOf):
+            limits["multiple"] = "even" if mark.multiple_of == 2 else f"a multiple of {mark.multiple_of}"
+        elif type(mark) in _BOUNDS:
+            attribute, sign = _BOUNDS[type(mark)]
+            limits[attribute] = f"{sign} {getattr(mark, attribute):.10g}"
+    return ", ".join(limits.values())

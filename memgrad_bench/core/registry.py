@@ -11,9 +11,13 @@ from memgrad_bench.core.spelling import canonical, choose
 F = TypeVar("F", bound=Callable[..., Any])
 Property = bool | Callable[[Mapping[str, Any]], bool]  # a function decides it from the options
 
+_OWN_PACKAGES = ("memgrad_bench", "memgrad_problems")
+
 
 def is_built_in(function: object) -> bool:
-    return str(getattr(function, "__module__", "")).partition(".")[0] in ("memgrad_bench", "memgrad_problems")
+    module = str(getattr(function, "__module__", ""))
+    package, _, _ = module.partition(".")
+    return package in _OWN_PACKAGES
 
 
 class Needs(NamedTuple):
@@ -37,11 +41,11 @@ class Facts:
     starts_along_gradient: Property = False  # its first step goes along -g(x0)
     stays_in_krylov_space: Property = False  # every step is a combination of the gradients at the iterates
     slow: bool = False  # it usually takes many iterations, so its runs are started first
-    beta: Any = "prp+"  # the defaults of these two options
-    line_search: Any = None
-    max_n: int | None = None  # for one that holds an n x n matrix
+    beta: Any = "prp+"  # the default of its option `beta`
+    line_search: Any = None  # the default of its option `line_search`, if that is not the usual one
+    max_n: int | None = None  # the largest n, for a method that holds an n x n matrix
     offers_next: bool = False  # it tells its line search the direction that would follow a trial point
-    needs: Needs | None = None
+    needs: Needs | None = None  # set for a peer, which is a solver of another library
     # Of a line search:
     needs_next: bool = False  # it tests the direction that would follow
     # For each `procedure` that has options of its own, the dataclass that holds them.
@@ -50,9 +54,9 @@ class Facts:
     formula: str = ""  # the same beta as text, with {option} for each option
     # Of a problem:
     source: str = ""
-    checked: str = ""  # against what
+    checked: str = ""  # what the problem was checked against
     notes: str = ""  # misprints corrected, constraints dropped
-    own_start: bool = False  # its source has no one start, so this is memgrad's
+    own_start: bool = False  # its source gives no single starting point, so memgrad chose one
     size: Callable[[dict[str, Any]], int] | None = None  # n from the options, where building is slow
 
 
@@ -73,7 +77,7 @@ class Entry:
             return own
         return own | options_of(self.facts.procedures[self.procedure])
 
-    def under(self, given: Mapping[str, Any]) -> "Entry":
+    def with_procedure(self, given: Mapping[str, Any]) -> "Entry":
         """The entry with the options of the procedure that `given` names.
 
         Under any other procedure, the names of those options are free for the parameters of a formula.
@@ -94,16 +98,28 @@ class Entry:
 
     def resolve(self, given: object, options: Mapping[str, Option] | None = None) -> dict[str, Any]:
         """The options with defaults filled in. The fact `check` tests them against each other."""
-        resolved = resolve_options(self.options if options is None else options, given)
+        own_options = self.options
+        if options is None:
+            options = own_options
+        resolved = resolve_options(options, given)
         if self.facts.check:
             self.facts.check(resolved)
-        # A default of a user's that is not plain data (an array, a function) stays where it is.
-        defaults = {name: option.default for name, option in self.options.items()}
-        return {
-            name: value
-            for name, value in resolved.items()
-            if value is not defaults[name] or isinstance(value, str | int | float | None)
-        }
+        # A user's default may be an array or a function, which cannot be stored. It is left out, and so still applies.
+        storable = {}
+        for name, value in resolved.items():
+            is_default = value is own_options[name].default
+            is_plain = isinstance(value, str | int | float | None)
+            if is_plain or not is_default:
+                storable[name] = value
+        return storable
+
+
+def _facts_of(function: Callable[..., Any], keywords: Mapping[str, Any]) -> Facts:
+    """The facts that a decorator's keywords state. An unknown keyword is a mistake only in a built-in function."""
+    if is_built_in(function):
+        return Facts(**keywords)
+    known = {each.name for each in fields(Facts)}
+    return Facts(**{key: value for key, value in keywords.items() if key in known})
 
 
 class Registry:
@@ -111,17 +127,16 @@ class Registry:
 
     def __init__(self, kind: str, arguments: int) -> None:
         self.kind = kind
-        self.arguments = arguments
+        self.arguments = arguments  # how many leading parameters of each function are not options
         self.entries: dict[str, Entry] = {}
 
     def __call__(self, name: str, **facts: Any) -> Callable[[F], F]:
         def register(function: F) -> F:
-            # A user may note anything else there too; one of ours with an unknown keyword is a slip.
-            known = facts if is_built_in(function) else {each.name for each in fields(Facts)} & facts.keys()
-            entry = Entry(name, function, self.arguments, Facts(**{key: facts[key] for key in known}))
+            entry = Entry(name, function, self.arguments, _facts_of(function, facts))
             function.__dict__["memgrad_entry"] = entry
             # A user's function never takes the place of a built-in one.
-            if name not in self.entries or not self.entries[name].built_in:
+            is_taken = name in self.entries and self.entries[name].built_in
+            if not is_taken:
                 self.entries[name] = entry
             return function
 
@@ -141,5 +156,6 @@ class Registry:
         return Entry(getattr(function, "__name__", self.kind), function, self.arguments)
 
 
-# Finds what a user named: a name, a reference to their code, or a function. Gives the name to keep, and the entry.
+# A lookup finds what a user gave: a name, a reference to their code, or a function. It returns the name to store, and
+# the entry.
 Lookup = Callable[[Registry, Any], tuple[Any, Entry]]

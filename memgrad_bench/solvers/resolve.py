@@ -11,18 +11,10 @@ from memgrad_bench.core.options import Option, options_of, take_keys, validate, 
 from memgrad_bench.core.registry import Entry, Lookup, Registry
 from memgrad_bench.core.spelling import canonical, is_close
 from memgrad_bench.formula.parser import parameters_of, split_formula
-from memgrad_bench.solvers.formulas import TESTS, resolve_formula, search_formulas
-from memgrad_bench.solvers.methods import betas, conjugate, peers, quasi_newton  # noqa: F401  (each registers names)
-from memgrad_bench.solvers.papers import (  # noqa: F401
-    duranovic_milicic,
-    liu_zheng,
-    shi_shen,
-    shi_shen_trust_region,
-    yu_zang_liu,
-    zhang,
-)
+from memgrad_bench.solvers import built_in  # noqa: F401  (it fills the registries)
+from memgrad_bench.solvers.formulas import TRIAL_TESTS, resolve_formula, search_formulas
 from memgrad_bench.solvers.registries import beta, line_search, method
-from memgrad_bench.solvers.searches import backtracking, by_formula, hager_zhang, wolfe  # noqa: F401
+from memgrad_bench.solvers.searches import by_formula
 from memgrad_bench.solvers.spec import BetaSpec, FormulaSpec, SearchSpec, SolverSpec
 
 DEFAULT_METHOD = "cg"
@@ -79,7 +71,11 @@ def resolve_solver(given: object, lookup: Lookup) -> SolverSpec:
     if has_direction:
         beside_it, _ = take_keys(written, ["beta"])
         if beside_it.get("beta") is not None:
-            raise InputError("a direction replaces -g + beta d_prev; give its beta beside its 'formula'", "beta")
+            raise InputError(
+                "a direction replaces -g + beta d_prev, so this beta would not be used; "
+                "if the direction has a parameter called beta, put it beside the key 'formula'",
+                "beta",
+            )
         options["beta"] = None
     elif _takes(entry, "beta"):
         with inside("beta"):
@@ -111,7 +107,7 @@ def stored_solver(data: Mapping[str, Any], lookup: Lookup) -> SolverSpec:
         stored = dict(options["line_search"])
         rule = stored.pop("rule")
         _, search = lookup(line_search, rule)
-        own = {key: value for key, value in stored.items() if key in search.under(stored).options}
+        own = {key: value for key, value in stored.items() if key in search.with_procedure(stored).options}
         parameters = {key: value for key, value in stored.items() if key not in own}
         options["line_search"] = SearchSpec(rule, own, parameters)
     return SolverSpec(name, options)
@@ -166,7 +162,7 @@ def _resolve_search(given: object, its_method: Entry, lookup: Lookup) -> SearchS
         able = ", ".join(each.name for each in method.built_in().values() if each.facts.offers_next)
         raise InputError(f"{name} tests the next conjugate direction, so it works with {able}, not {its_method.name}")
 
-    entry = entry.under(options)
+    entry = entry.with_procedure(options)
     own, rest = take_keys(options, entry.options)
     texts = search_texts(entry, own)
     _refuse_options_of_other_procedures(entry, own, rest, formulas=str([texts, *rest.values()]))
@@ -179,13 +175,13 @@ def _resolve_search(given: object, its_method: Entry, lookup: Lookup) -> SearchS
             texts["first"], parameters_of_first = split_formula(texts["first"])
         for key in parameters_of_first:
             if key in rest or key in ("rule", *entry.options):
-                raise InputError("is a key of the search too; give this parameter another name", "first", key)
+                raise InputError("this name is a key of the search too, so rename the parameter", "first", key)
         parameters |= parameters_of_first
         own["first"] = 1.0  # a valid number stands in for the formula while the other options are checked
     resolved = entry.resolve(own)
     decrease = search_formulas(texts, parameters, entry.options).get("decrease")
     if decrease and not decrease.names & {"f_new", "g_new", "x_new"}:
-        notes.warning(f"decrease: '{texts['decrease']}' does not look at the trial point, whose value is f_new")
+        notes.warning(f"decrease: '{texts['decrease']}' does not use the trial point, whose value is f_new")
     return SearchSpec(name, resolved | texts, parameters)
 
 
@@ -206,7 +202,7 @@ def search_texts(entry: Entry, options: Mapping[str, Any]) -> Options:
     """The options of a search that are formulas."""
     texts = {}
     if entry.function is by_formula.by_formula:
-        for key in TESTS:
+        for key in TRIAL_TESTS:
             text = options.get(key, entry.options[key].default)
             if text is not None:
                 texts[key] = text
