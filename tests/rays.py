@@ -11,8 +11,11 @@ from memgrad_bench import cos, dot, minimize, power, sin, total
 def random_problem(seed):
     """A quartic with ripples: bounded below, not convex, and of a random size and scale."""
     rng = np.random.default_rng(seed)
-    n, scale = int(rng.integers(2, 7)), math.ldexp(1, int(rng.integers(-6, 7)))
-    a, b, c = rng.uniform(0.1, 10, n), rng.uniform(0, 3, n), rng.uniform(-1, 1, n)
+    n = int(rng.integers(2, 7))
+    scale = math.ldexp(1, int(rng.integers(-6, 7)))
+    a = rng.uniform(0.1, 10, n)
+    b = rng.uniform(0, 3, n)
+    c = rng.uniform(-1, 1, n)
 
     def fun(x):
         return scale * (total(a * x * x + b * sin(3 * x)) + power(dot(c, x), 4))
@@ -26,7 +29,8 @@ def random_problem(seed):
 def runs(search, beta="prp+", seeds=8):
     """The iterates of several seeded runs, checked against f and g themselves."""
     for seed in range(seeds):
-        (fun, jac, x0), path = random_problem(seed), []
+        fun, jac, x0 = random_problem(seed)
+        path = []
         options = {"beta": beta, "line_search": search}
         minimize(fun, x0, jac, "cg", options, {"gtol": 1e-3, "max_iterations": 12}, path.append)
         assert len(path) > 2
@@ -42,7 +46,8 @@ def along(phi, slope, search, iterations=1):
 
     def forwards(objective, point, *, line_search):
         while True:
-            yield (point := line_search(objective, point, np.ones(1)))
+            point = line_search(objective, point, np.ones(1))
+            yield point
 
     def fun(x):
         trials.append(float(x[0]))

@@ -4,18 +4,16 @@ Such codes differ only in small choices, but those choices decide the counts. He
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from annotated_types import Ge, Gt, Le
 
-from memgrad_bench.arithmetic.vectors import EPS
 from memgrad_bench.core.messages import plural
 from memgrad_bench.core.options import Count, Fraction
 from memgrad_bench.core.result import Halt, Status
-from memgrad_bench.solvers.searches.more_thuente import Sample, cubic_minimiser
-from memgrad_bench.solvers.searches.procedures import Outcome
+from memgrad_bench.solvers.searches.interpolation import Sample, cubic_minimiser
+from memgrad_bench.solvers.searches.procedures import RESOLUTION, Outcome, SlopeTest, StepTest
 from memgrad_bench.solvers.searches.ray import Ray
 
 When = Literal["always", "sectioning", "never"]
@@ -41,8 +39,8 @@ class Bracket:
 def bracket_and_section(
     ray: Ray,
     alpha: float,
-    decreases: Callable[[float], bool],
-    admits: Callable[[float], bool],
+    decreases: StepTest,
+    admits: SlopeTest,
     all_slopes: bool,
     options: Bracket,
 ) -> Outcome:
@@ -154,7 +152,7 @@ def _still_falls(slope: float, lo: Sample, hi: Sample | None) -> bool:
 
 
 def _collapsed(lo: Sample, hi: Sample) -> bool:
-    return abs(hi.alpha - lo.alpha) <= 4 * EPS * max(lo.alpha, hi.alpha)
+    return abs(hi.alpha - lo.alpha) <= RESOLUTION * max(lo.alpha, hi.alpha)
 
 
 def _after_collapse(ray: Ray, last_trial: float, lo: Sample, options: Bracket) -> Outcome:

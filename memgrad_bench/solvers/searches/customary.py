@@ -2,7 +2,7 @@
 
 from typing import Any
 
-_LAST_LENGTH = "alpha_prev * norm(d_prev) / norm(d)"
+_LAST_LENGTH = "alpha_prev * norm(d_prev) / norm(d)"  # the first trial moves x as far as the last step did
 
 FIRST_TRIAL: dict[str, list[Any]] = {
     "first": [1, "scaled", "model", _LAST_LENGTH, 1, "scaled", "parabola", "alpha_prev"],

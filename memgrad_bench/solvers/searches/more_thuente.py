@@ -1,149 +1,177 @@
-"""The bracketing search of Moré and Thuente (1994), on which the Wolfe and the exact searches stand."""
+"""The procedure of Moré and Thuente (1994), which the Wolfe searches use by default, and the exact searches always.
+
+It keeps `best`, a step with sufficient decrease and the lowest value so far. Once it also has `other`, the two bracket
+an acceptable step: phi falls from `best` towards `other`, and every later trial lies between them.
+
+It departs from the paper in these ways:
+- Unless `all_slopes` is set, a trial without sufficient decrease costs no gradient. It becomes the other end, and so
+  does a trial where f or g is not finite.
+- A trial without sufficient decrease never becomes the best step.
+- A difference in f that may be rounding error is ignored, and the slopes alone decide.
+- After ten trials the extrapolation speeds up, so that an unbounded f is found soon.
+"""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 
 from memgrad_bench.arithmetic.vectors import EPS
+from memgrad_bench.solvers.searches.interpolation import Sample, cubic_minimiser, parabola_minimiser, secant
+from memgrad_bench.solvers.searches.procedures import MAX_TRIALS, RESOLUTION, Outcome, SlopeTest
 from memgrad_bench.solvers.searches.ray import Ray
 
-MAX_TRIALS = 200
+# The paper's constants.
+DELTA = 0.66  # two trials must shrink the bracket below this share, and an extrapolation inside it covers no more
+MIN_EXTRAPOLATION = 1.1  # without a bracket, each advance is between these multiples of the one before
+MAX_EXTRAPOLATION = 4.0
+
+_NEGLIGIBLE_SHARE = 1e-9  # a difference in f below this share of the decrease so far may be rounding error
+_MIN_SHARE = 0.01  # of the way towards an end that has no slope
+_SHARE_IF_NOT_FINITE = 0.1  # of the way towards an end that has no finite value either
 
 
-@dataclass(slots=True)  # made sooner than a named tuple
-class Sample:
-    alpha: float
-    f: float
-    slope: float  # NaN where it was not worked out
-
-    def tilted(self, by: float) -> "Sample":
-        return Sample(self.alpha, self.f - by * self.alpha, self.slope - by)
-
-
-def bracket_search(
+def more_thuente_search(
     ray: Ray,
     alpha: float,
     c1: float,
-    flat_enough: Callable[[float], bool],
+    admits: SlopeTest,
     *,
     all_slopes: bool,
     limit: float = math.inf,
     slack: float = 0.0,
-) -> tuple[float, bool]:
-    """A step with sufficient decrease and an accepted slope, and True; or else the best step found, and False.
+) -> Outcome:
+    """Search from the trial step `alpha` for a step with sufficient decrease and a slope that `admits` accepts.
 
-    Unless `all_slopes`, a trial without sufficient decrease costs no gradient: it just becomes the far end.
-    Differences in f of up to `slack` are put down to rounding.
+    No trial is longer than `limit`, and the limit itself is accepted if phi still falls there. Differences in f of up
+    to `slack` are treated as rounding error.
     """
-    line = c1 * ray.slope0
-    best = other = Sample(0.0, ray.f0, ray.slope0)
-    bracketed, first_stage = False, True
-    older_width = width = math.inf
+    required_slope = c1 * ray.slope0  # of the line of sufficient decrease
+    best = Sample(0.0, ray.f0, ray.slope0)
+    other: Sample | None = None
+    first_stage = True
+    width = older_width = math.inf  # of the bracket, one trial ago and two trials ago
     for _ in range(MAX_TRIALS):
         f = ray.phi(alpha)
-        decreased = f <= ray.f0 + alpha * line + slack
-        slope = ray.slope(alpha) if decreased or (all_slopes and f < math.inf) else math.nan
-        if (
-            decreased
-            and math.isfinite(slope)
-            and (flat_enough(slope) or (alpha >= limit and slope < 0 and f <= best.f))
-        ):
-            return alpha, True
-        if not math.isfinite(slope):
-            bracketed, other = True, Sample(alpha, math.inf if decreased else f, math.nan)
-            alpha = _towards(best, other)
+        decreased = f <= ray.f0 + alpha * required_slope + slack
+        slope = math.nan
+        if decreased or (all_slopes and f < math.inf):
+            slope = ray.slope(alpha)
+
+        if math.isfinite(slope):
+            falls_at_limit = alpha >= limit and slope < 0 and f <= best.f
+            if decreased and (admits(slope) or falls_at_limit):
+                return alpha, True
+            if decreased and slope >= 0:
+                first_stage = False
+            tilt = 0.0
+            if first_stage and not decreased and f <= best.f:
+                tilt = required_slope  # the paper then works on phi minus the line of sufficient decrease
+            noise = 4 * EPS * abs(f) + _NEGLIGIBLE_SHARE * abs(ray.f0 - best.f) + slack
+            alpha, best, other = _update(ray, best, other, Sample(alpha, f, slope), decreased, tilt, noise)
         else:
-            trial = Sample(alpha, f, slope)
-            first_stage = first_stage and not (decreased and slope >= 0)
-            # Until then the paper works on phi less the line of sufficient decrease.
-            tilt = line if first_stage and not decreased and f <= best.f else 0.0
-            noise = 4 * EPS * abs(f) + 1e-9 * abs(ray.f0 - best.f) + slack
-            low, new = (best.tilted(tilt), trial.tilted(tilt)) if tilt else (best, trial)
-            if new.f > low.f + noise or not decreased:
-                bracketed, other, alpha = True, trial, after_rise(low, new, noise)
-            elif new.slope * low.slope < 0:
-                bracketed, other, best, alpha = True, best, trial, after_turn(low, new, noise)
-            elif bracketed:
-                best, alpha = trial, _onwards_inside(low, new, other.tilted(tilt), noise)
-            else:
-                best, alpha = trial, min(limit, _onwards(low, new, ray.growth(alpha, 4.0), noise))
-        if bracketed:
-            left, right = (best.alpha, other.alpha) if best.alpha < other.alpha else (other.alpha, best.alpha)
-            if right - left >= 0.66 * older_width or not left < alpha < right:
-                alpha = left + 0.5 * (right - left)
-            older_width, width = width, right - left
-            if width <= 4 * EPS * right or (not decreased and ray.trials.too_short):
-                break
+            if decreased:
+                f = math.inf  # g is not finite here, so the value must not attract the next trial
+            other = Sample(alpha, f, math.nan)
+            alpha = _towards(best, other)
+
+        if other is None:
+            alpha = min(limit, alpha)
+            continue
+        left, right = best.alpha, other.alpha
+        if not left < right:
+            left, right = right, left
+        shrinks_slowly = right - left >= DELTA * older_width
+        if shrinks_slowly or not left < alpha < right:
+            alpha = left + 0.5 * (right - left)
+        older_width = width
+        width = right - left
+        if width <= RESOLUTION * right or (not decreased and ray.trials.too_short):
+            break
     return best.alpha, False
 
 
-def cubic_minimiser(a: Sample, b: Sample, noise: float) -> float:
-    """The minimiser of the cubic through two samples; NaN if it has none."""
-    h = b.alpha - a.alpha
-    if abs(b.f - a.f) <= noise:  # the values say nothing, so the slopes decide
-        return secant(a, b) if (b.slope - a.slope) * h > 0 else math.nan
-    theta = a.slope + b.slope - 3 * (b.f - a.f) / h
-    scale = max(abs(theta), abs(a.slope), abs(b.slope))
-    under = (theta / scale) * (theta / scale) - (a.slope / scale) * (b.slope / scale) if scale else math.nan
-    if not under > 0:
-        return math.nan
-    gamma = math.copysign(scale * math.sqrt(under), h)
-    below = b.slope - a.slope + 2 * gamma
-    return a.alpha + h * (gamma + theta - a.slope) / below if below else math.nan
+def _update(
+    ray: Ray, best: Sample, other: Sample | None, trial: Sample, decreased: bool, tilt: float, noise: float
+) -> tuple[float, Sample, Sample | None]:
+    """The next trial step, and the new `best` and `other`, by the four cases of the paper's section 4."""
+    low, new = best, trial
+    if tilt:
+        low, new = best.tilted(tilt), trial.tilted(tilt)
+    if new.f > low.f + noise or not decreased:
+        return step_after_rise(low, new, noise), best, trial
+    if new.slope * low.slope < 0:
+        return step_after_turn(low, new, noise), trial, best
+    if other is not None:
+        return _extrapolate_inside(low, new, other.tilted(tilt), noise), trial, other
+    growth = ray.growth(trial.alpha, MAX_EXTRAPOLATION)
+    return _extrapolate(low, new, growth, noise), trial, None
 
 
-def parabola_minimiser(a: Sample, b: Sample) -> float:
-    """The minimiser of the parabola with a's value and slope and b's value; NaN if it has none."""
-    h = b.alpha - a.alpha
-    excess = b.f - a.f - a.slope * h
-    return a.alpha - 0.5 * a.slope * h / excess * h if excess > 0 else math.nan
+def step_after_rise(low: Sample, new: Sample, noise: float) -> float:
+    """Case 1: the new value is higher. Take the cubic step if it is nearer to `low`, or else the mean of the two."""
+    cubic = cubic_minimiser(low, new, noise)
+    parabola = parabola_minimiser(low, new)
+    if abs(cubic - low.alpha) <= abs(parabola - low.alpha):
+        return cubic
+    return cubic + 0.5 * (parabola - cubic)
 
 
-def secant(a: Sample, b: Sample) -> float:
-    return b.alpha + b.slope / (b.slope - a.slope) * (a.alpha - b.alpha) if a.slope != b.slope else math.nan
+def step_after_turn(low: Sample, new: Sample, noise: float) -> float:
+    """Case 2: the new value is lower, and the slope has changed sign. Take the step that is further from `new`."""
+    cubic = cubic_minimiser(low, new, noise)
+    root = secant(low, new)
+    if abs(cubic - new.alpha) > abs(root - new.alpha):
+        return cubic
+    return root
+
+
+def steps_after_flattening(low: Sample, new: Sample, end: float, noise: float) -> tuple[float, float]:
+    """Case 3: the new slope is flatter and has the same sign. Give the cubic and the secant step, the nearer first.
+
+    If the cubic has no minimiser beyond `new`, then `end` takes its place.
+    """
+    cubic = cubic_minimiser(low, new, noise)
+    lies_beyond = (cubic - new.alpha) * (new.alpha - low.alpha) > 0
+    if not lies_beyond:
+        cubic = end
+    root = secant(low, new)
+    if abs(cubic - new.alpha) < abs(root - new.alpha):
+        return cubic, root
+    return root, cubic
+
+
+def _extrapolate(low: Sample, new: Sample, growth: float, noise: float) -> float:
+    """Cases 3 and 4 while there is no bracket. In case 4, the new slope is at least as steep as the old one."""
+    advance = new.alpha - low.alpha
+    longest = new.alpha + growth * advance
+    if abs(new.slope) >= abs(low.slope):
+        return longest
+    if low.alpha == 0:  # the second trial may lie as near to the first as interpolation puts it
+        shortest = new.alpha * (1 + RESOLUTION)
+    else:
+        shortest = new.alpha + MIN_EXTRAPOLATION * advance
+    _, further = steps_after_flattening(low, new, longest, noise)
+    return min(longest, max(shortest, further))
+
+
+def _extrapolate_inside(low: Sample, new: Sample, far: Sample, noise: float) -> float:
+    """Cases 3 and 4 inside a bracket, whose other end is `far`."""
+    if abs(new.slope) >= abs(low.slope):
+        if math.isnan(far.slope):
+            return _towards(new, far)
+        return cubic_minimiser(new, far, noise)
+    nearer, _ = steps_after_flattening(low, new, far.alpha, noise)
+    furthest = new.alpha + DELTA * (far.alpha - new.alpha)
+    if far.alpha > new.alpha:
+        return min(nearer, furthest)
+    return max(nearer, furthest)
 
 
 def _towards(near: Sample, far: Sample) -> float:
-    """A step towards an end that has no slope. A steep wall there would pull the parabola's too near."""
-    h = far.alpha - near.alpha
-    share = (parabola_minimiser(near, far) - near.alpha) / h
-    return near.alpha + h * (share if share >= 0.01 else 0.01 if far.f < math.inf else 0.1)
+    """A step towards an end that has no slope: the minimiser of the parabola, unless that is too near.
 
-
-def after_rise(low: Sample, new: Sample, noise: float) -> float:
-    """The paper's case 1: a higher value."""
-    cubic, parabola = cubic_minimiser(low, new, noise), parabola_minimiser(low, new)
-    return cubic if abs(cubic - low.alpha) <= abs(parabola - low.alpha) else cubic + 0.5 * (parabola - cubic)
-
-
-def after_turn(low: Sample, new: Sample, noise: float) -> float:
-    """Case 2: a lower value, and the slope has changed sign."""
-    cubic, root = cubic_minimiser(low, new, noise), secant(low, new)
-    return cubic if abs(cubic - new.alpha) > abs(root - new.alpha) else root
-
-
-def beyond(low: Sample, new: Sample, end: float, noise: float) -> tuple[float, float]:
-    """Case 3, a flatter slope of the same sign: the cubic and the secant step, the nearer first."""
-    cubic = cubic_minimiser(low, new, noise)
-    if not (cubic - new.alpha) * (new.alpha - low.alpha) > 0:
-        cubic = end
-    root = secant(low, new)
-    return (cubic, root) if abs(cubic - new.alpha) < abs(root - new.alpha) else (root, cubic)
-
-
-def _onwards(low: Sample, new: Sample, growth: float, noise: float) -> float:
-    """Cases 3 and 4 with no bracket yet."""
-    stride = new.alpha - low.alpha
-    furthest = new.alpha + growth * stride
-    if abs(new.slope) >= abs(low.slope):
-        return furthest
-    nearest = new.alpha + 1.1 * stride if low.alpha else new.alpha * (1 + 4 * EPS)
-    return min(furthest, max(nearest, beyond(low, new, furthest, noise)[1]))
-
-
-def _onwards_inside(low: Sample, new: Sample, far: Sample, noise: float) -> float:
-    """Cases 3 and 4 within a bracket."""
-    if abs(new.slope) >= abs(low.slope):
-        return _towards(new, far) if math.isnan(far.slope) else cubic_minimiser(new, far, noise)
-    alpha, furthest = beyond(low, new, far.alpha, noise)[0], new.alpha + 0.66 * (far.alpha - new.alpha)
-    return min(alpha, furthest) if far.alpha > new.alpha else max(alpha, furthest)
+    It is too near if phi rises like a steep wall at the far end.
+    """
+    width = far.alpha - near.alpha
+    share = (parabola_minimiser(near, far) - near.alpha) / width
+    if not share >= _MIN_SHARE:
+        share = _MIN_SHARE if far.f < math.inf else _SHARE_IF_NOT_FINITE
+    return near.alpha + width * share

@@ -14,9 +14,14 @@ from memgrad_bench.core.result import Halt, Status
 from memgrad_bench.solvers.searches.trials import Trials
 
 First = Positive | Literal["scaled", "model", "parabola"]
-Following = Callable[[Point], Vector]
+Following = Callable[[Point], Vector]  # gives the direction that the method would take from a trial point
 
-_VISIBLE = 1e-12  # a bend in phi of less than this share of f may be rounding
+_VISIBLE_BEND = 1e-12  # if phi departs from its tangent by less than this share of f, that may be rounding error
+_SMALLEST_POSITIVE = math.ulp(0.0)
+
+# After this many trials, the factor by which a step grows is itself multiplied by 4 at each trial, up to 2^40.
+_PLAIN_EXPANSIONS = 10
+_MAX_DOUBLINGS = 40
 
 
 class LastStep(NamedTuple):
@@ -28,7 +33,7 @@ class LastStep(NamedTuple):
 
 
 class Ray:
-    """phi(alpha) = f(x + alpha d), with f0 = phi(0) and slope0 = phi'(0) < 0.
+    """The function phi(alpha) = f(x + alpha d), with f0 = phi(0) and slope0 = phi'(0) < 0.
 
     `last` is the previous step, if any, and `state` is a dict that a rule may keep from one search to the next.
     """
@@ -51,39 +56,49 @@ class Ray:
         self.last = last
         self.state = {} if state is None else state
         self.trials = Trials(objective, start)
-        self.gradient_asked = math.nan  # the last trial whose g a formula has named
+        self.gradient_asked = math.nan  # the last trial step at which a formula used g
         self._following = following
         # Only the latest and the lowest trial are kept, so memory does not grow with their number.
         self._latest = self._lowest = start
         self._latest_alpha = self._lowest_alpha = 0.0
-        self._alone: tuple[float, Vector] | None = None  # a step and its g, taken before f
+        self._gradient_alone: tuple[float, Vector] | None = None  # a step and its g, if that was evaluated before f
+        if not -math.inf < self.slope0 < 0:
+            raise self._cannot_start()
+
+    def _cannot_start(self) -> Halt:
+        """Why there can be no search along a direction whose slope is not finite and negative."""
         if not math.isfinite(self.slope0):
-            raise Halt(
-                Status.NON_FINITE, "the slope g'd overflows" if max_abs(d) < math.inf else "the direction is not finite"
-            )
-        if self.slope0 == 0 and start.gg == 0:
-            raise Halt(Status.STALLED, "g'd underflows")
-        if self.slope0 >= 0:
-            raise Halt(Status.LINE_SEARCH_FAILED, f"the direction is not downhill: g'd = {self.slope0:.3g}")
+            if max_abs(self.d) < math.inf:
+                return Halt(Status.NON_FINITE, "the slope g'd overflows")
+            return Halt(Status.NON_FINITE, "the direction is not finite")
+        if self.slope0 == 0 and self.start.gg == 0:
+            return Halt(Status.STALLED, "the slope g'd underflows to 0")
+        return Halt(Status.LINE_SEARCH_FAILED, f"the direction is not downhill: g'd = {self.slope0:.3g}")
 
     @cached_property
     def dd(self) -> float:
-        """d'd."""
-        return dot(self.d, self.d) or 5e-324  # rules divide by it
+        """The inner product d'd. It never underflows to 0, because rules divide by it."""
+        return dot(self.d, self.d) or _SMALLEST_POSITIVE
 
     def point(self, alpha: float) -> Point:
-        """The trial point; one f, unless it is the latest or the lowest trial."""
+        """The trial point. It costs one function evaluation, unless it is the latest or the lowest trial."""
         if alpha == self._latest_alpha:
             return self._latest
         if alpha == self._lowest_alpha:
             return self._lowest
         if alpha == 0:
             return self.start
-        self._latest, self._latest_alpha = self.start, 0.0  # its memory, still in cache, can then serve the next
-        point = self.trials.at(axpy(alpha, self.d, self.start.x), -alpha * self.slope0)
-        point.alpha, point.d = alpha, self.d
-        if self._alone and self._alone[0] == alpha:
-            point.take_gradient(self._alone[1])
+
+        # Release the latest trial first, so that the new one can reuse its memory while that is still in the cache.
+        self._latest, self._latest_alpha = self.start, 0.0
+        x = axpy(alpha, self.d, self.start.x)
+        point = self.trials.at(x, -alpha * self.slope0)
+        point.alpha = alpha
+        point.d = self.d
+        if self._gradient_alone:
+            its_alpha, g = self._gradient_alone
+            if its_alpha == alpha:
+                point.take_gradient(g)
         self._latest, self._latest_alpha = point, alpha
         if -math.inf < point.f <= self._lowest.f:
             self._lowest, self._lowest_alpha = point, alpha
@@ -95,20 +110,25 @@ class Ray:
         return f if f > -math.inf else math.inf
 
     def slope(self, alpha: float) -> float:
-        """phi'(alpha); one g."""
+        """The slope phi'(alpha). It costs one gradient evaluation, unless the trial point has its g already."""
         return dot(self.point(alpha).g, self.d)
 
     def slope_alone(self, alpha: float) -> float:
-        """phi'(alpha) for one g and no f, where the gradient is a function of its own."""
-        if not callable(self.objective.jac):
-            return self.slope(alpha) if self.phi(alpha) < math.inf else math.nan
-        self._alone = alpha, self.objective.gradient(axpy(alpha, self.d, self.start.x))
-        return dot(self._alone[1], self.d)
+        """The slope phi'(alpha) without a function evaluation, if the gradient is a function of its own."""
+        if callable(self.objective.jac):
+            g = self.objective.gradient(axpy(alpha, self.d, self.start.x))
+            self._gradient_alone = alpha, g
+            return dot(g, self.d)
+        if self.phi(alpha) < math.inf:
+            return self.slope(alpha)
+        return math.nan
 
     def usable(self, alpha: float) -> bool:
         """Whether a step that is otherwise accepted changes x and has a finite g, which the next iteration needs."""
         point = self.point(alpha)
-        return not (point is self._latest and self.trials.unmoved) and point.finite
+        if point is self._latest and self.trials.unmoved:
+            return False
+        return point.finite
 
     def stops(self, alpha: float) -> bool:
         """Whether the run would end at this step."""
@@ -116,40 +136,61 @@ class Ray:
 
     @property
     def offers_next(self) -> bool:
+        """Whether `next_direction` can be called."""
         return self._following is not None
 
     def next_direction(self, alpha: float) -> Vector:
         """The direction that the method would take from this step."""
         if self._following is None:
-            raise TypeError("this line search needs the next direction; the method must pass it as following=")
+            raise TypeError("this line search needs the next direction; the method must pass it as `following`")
         return self._following(self.point(alpha))
 
     def first(self, rule: "float | str | Callable[[Ray], float]") -> float:
-        """The first trial step.
+        """The first trial step. `rule` is a number, a function of the ray, or one of these words:
 
-        A number is itself, and a formula gives its value.
-        `scaled` expects the same first-order decrease as the last step gave. `model` is
-        -g'd / (L |d|^2), where L is the curvature over the last step. With no last step, both move x by 1.
-        `parabola` spends one f on the `scaled` step, and goes to the minimiser of the parabola through it.
+        - `scaled` expects the same first-order decrease as the last step gave.
+        - `model` is -g'd / (L |d|^2), where L is the curvature over the last step. If L <= 0, it is `scaled`.
+        - `parabola` evaluates f at the `scaled` step, and takes the minimiser of the parabola through that value.
+
+        If there is no last step, `scaled` and `model` move x by the distance 1.
         """
         if not isinstance(rule, str):
             return rule(self) if callable(rule) else rule
-        last, alpha = self.last, math.nan
         if rule == "parabola":
-            alpha = self.first("scaled")
-            if not _VISIBLE * abs(self.f0) < self.phi(alpha) - self.f0 - alpha * self.slope0 < math.inf:
-                return alpha
-            return min(max(self.parabola(alpha), 0.01 * alpha), 100 * alpha)
-        if last and rule == "model":
-            rise = dot(self.start.g, last.d) - last.slope0
-            if rise * self.dd > 0:
-                alpha = -self.slope0 * last.alpha * dot(last.d, last.d) / (rise * self.dd)
-        if last and not 0 < alpha < math.inf:
+            return self._parabola_step()
+        if rule == "model":
+            return self._model_step()
+        return self._scaled_step()
+
+    def _scaled_step(self) -> float:
+        last = self.last
+        if last:
             alpha = last.alpha * last.slope0 / self.slope0
-        return alpha if 0 < alpha < math.inf else 1 / norm_from(self.dd, self.d)
+            if 0 < alpha < math.inf:
+                return alpha
+        return 1 / norm_from(self.dd, self.d)
+
+    def _model_step(self) -> float:
+        last = self.last
+        if last:
+            slope_rise = dot(self.start.g, last.d) - last.slope0  # over the last step
+            denominator = slope_rise * self.dd
+            if denominator > 0:
+                alpha = -self.slope0 * last.alpha * dot(last.d, last.d) / denominator
+                if 0 < alpha < math.inf:
+                    return alpha
+        return self._scaled_step()
+
+    def _parabola_step(self) -> float:
+        """The minimiser of the parabola, kept within a factor of 100 of the `scaled` step."""
+        probe = self._scaled_step()
+        above_tangent = self.phi(probe) - self.f0 - probe * self.slope0
+        if _VISIBLE_BEND * abs(self.f0) < above_tangent < math.inf:
+            return min(max(self.parabola(probe), 0.01 * probe), 100 * probe)
+        return probe
 
     def backtrack(self, alpha: float, shrink: float | Callable[[float], float]) -> Iterator[float]:
-        """Ever shorter steps, until they are too short to matter. `shrink` is a factor, or gives the next step."""
+        """Yield ever shorter steps, until they are too short to matter. `shrink` is a factor or gives the next step."""
         while True:
             yield alpha
             if self.trials.too_short or not 0 < alpha < math.inf:
@@ -157,29 +198,33 @@ class Ray:
             alpha = shrink(alpha) if callable(shrink) else alpha * shrink
 
     def parabola(self, alpha: float) -> float:
-        """The minimiser of the parabola through f0, slope0 and phi(alpha); inf if it has none."""
-        excess = self.phi(alpha) - self.f0 - alpha * self.slope0
-        return -0.5 * alpha * self.slope0 / excess * alpha if excess > 0 else math.inf
+        """The minimiser of the parabola through f0, slope0 and phi(alpha), or inf if it has none."""
+        above_tangent = self.phi(alpha) - self.f0 - alpha * self.slope0
+        if above_tangent > 0:
+            return -0.5 * alpha * self.slope0 / above_tangent * alpha
+        return math.inf
 
     def interpolate(self, low: float, high: float) -> Callable[[float], float]:
         """A `shrink` that goes to the parabola's minimiser, kept within [low alpha, high alpha]."""
         return lambda alpha: min(high * alpha, max(low * alpha, self.parabola(alpha)))
 
     def growth(self, alpha: float, factor: float) -> float:
-        """The factor by which to lengthen alpha: it rises after ten trials, so that a run off to infinity is short."""
-        count = len(self.trials.seen)
-        if count <= 10:
+        """The factor by which to lengthen alpha. It rises after ten trials, so that an unbounded f is found soon."""
+        extra_trials = len(self.trials.seen) - _PLAIN_EXPANSIONS
+        if extra_trials <= 0:
             return factor
         self.bound(alpha)
-        return math.ldexp(factor, min(2 * (count - 10), 40))
+        doublings = min(2 * extra_trials, _MAX_DOUBLINGS)
+        return math.ldexp(factor, doublings)
 
     def bound(self, alpha: float) -> None:
-        """End the run if a step that is still too short goes beyond all reason."""
-        if alpha * max_abs(self.d) > self.objective.x_limit:
-            raise Halt(Status.DIVERGED, f"f still falls where max |x_i| passes {self.objective.x_limit:.3g}")
+        """End the run as `diverged` if the step alpha, which is still too short, passes the threshold for x."""
+        threshold = self.objective.x_limit
+        if alpha * max_abs(self.d) > threshold:
+            raise Halt(Status.DIVERGED, f"f still falls where max |x_i| passes the threshold {threshold:.3g}")
 
     def failure(self, condition: str) -> Halt:
-        """What to raise when no step meets `condition`."""
+        """The exception to raise when no step meets `condition`."""
         return self.trials.failure(condition)
 
 
@@ -207,15 +252,24 @@ class LineSearch:
         if not isinstance(alpha, (float, Real)):
             raise TypeError(f"a line search must return a step length, not {brief(alpha)}")
         if not 0 < alpha < math.inf:
-            raise Halt(Status.LINE_SEARCH_FAILED, f"the line search gave the step {alpha}")
-        point = _accelerated(ray, float(alpha)) if accelerate else ray.point(float(alpha))
+            raise Halt(
+                Status.LINE_SEARCH_FAILED, f"the line search gave the step {alpha}, which is not positive and finite"
+            )
+        alpha = float(alpha)
+        point = _accelerated(ray, alpha) if accelerate else ray.point(alpha)
         self.last = LastStep(point.alpha, ray.slope0, d)
         return point
 
 
 def _accelerated(ray: Ray, alpha: float) -> Point:
-    """Andrei (2006): if phi' rose from 0 to alpha, go to the zero of its secant. As he states it, f is not compared."""
-    point, rise = ray.point(alpha), ray.slope(alpha) - ray.slope0
-    if rise > 0 and 0 < (further := -ray.slope0 / rise * alpha) < math.inf and ray.usable(further):
-        return ray.point(further)
+    """Andrei's acceleration (2006): if phi' rose from 0 to alpha, go to the zero of its secant.
+
+    As he states it, the new point is taken even if f is higher there.
+    """
+    point = ray.point(alpha)
+    slope_rise = ray.slope(alpha) - ray.slope0
+    if slope_rise > 0:
+        root = -ray.slope0 / slope_rise * alpha
+        if 0 < root < math.inf and ray.usable(root):
+            return ray.point(root)
     return point

@@ -1,4 +1,4 @@
-"""Searches with a condition against short steps: Wolfe's, Goldstein's, and minimisation along the ray."""
+"""The line searches that ask for Wolfe's conditions, or for a variant of them."""
 
 import math
 from collections.abc import Mapping
@@ -7,39 +7,36 @@ from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Le
 
-from memgrad_bench.arithmetic.vectors import EPS
-from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.messages import notes
-from memgrad_bench.core.options import Fraction, NonNegative, Positive
+from memgrad_bench.core.options import Fraction, NonNegative
 from memgrad_bench.solvers.registries import line_search
 from memgrad_bench.solvers.searches.bracket import Bracket, bracket_and_section
-from memgrad_bench.solvers.searches.customary import BACKTRACKING, FIRST_TRIAL, WOLFE
+from memgrad_bench.solvers.searches.checks import check_c1_at_most_c2
+from memgrad_bench.solvers.searches.customary import BACKTRACKING, WOLFE
 from memgrad_bench.solvers.searches.gilbert_nocedal import cg_plus_search
-from memgrad_bench.solvers.searches.more_thuente import MAX_TRIALS, bracket_search
-from memgrad_bench.solvers.searches.procedures import GOOD, LONG, SHORT, backtrack, bisection, zoom
+from memgrad_bench.solvers.searches.more_thuente import more_thuente_search
+from memgrad_bench.solvers.searches.procedures import Verdict, backtrack, bisection, zoom
 from memgrad_bench.solvers.searches.ray import First, Ray
+from memgrad_bench.solvers.searches.running_mean import mean_size, running_mean
 
 Slopes = Literal["needed", "always"]
 Procedure = Literal["more-thuente", "zoom", "bisection", "backtrack", "gilbert-nocedal", "bracket"]
 
-
-def ordered(options: Mapping[str, Any]) -> None:
-    if options["c1"] >= options["c2"]:
-        raise InputError(f"c1 = {options['c1']:g} must be below c2 = {options['c2']:g}", "c1")
-
-
-def at_most(options: Mapping[str, Any]) -> None:
-    if options["c1"] > options["c2"]:
-        raise InputError(f"c1 = {options['c1']:g} must be below c2 = {options['c2']:g}, or equal to it", "c1")
+_DEFAULT_SHRINK = 0.5
 
 
 def _check(options: Mapping[str, Any]) -> None:
-    at_most(options)
-    if options["shrink"] != 0.5 and options["procedure"] != "backtrack":
-        notes.warning(f"shrink has no effect under procedure: {options['procedure']}; it belongs to backtrack")
+    check_c1_at_most_c2(options)
+    procedure = options["procedure"]
+    if options["shrink"] != _DEFAULT_SHRINK and procedure != "backtrack":
+        notes.warning(f"shrink has no effect with `procedure: {procedure}`; only `procedure: backtrack` uses it")
 
 
-@line_search("strong-wolfe", check=_check, procedures={"bracket": Bracket}, descends=True, customary=WOLFE)
+def _descends(options: Mapping[str, Any]) -> bool:
+    return options.get("on_failure") != "accept"  # that takes the last trial whatever f is there
+
+
+@line_search("strong-wolfe", check=_check, procedures={"bracket": Bracket}, descends=_descends, customary=WOLFE)
 def strong_wolfe(
     ray: Ray,
     *,
@@ -48,19 +45,23 @@ def strong_wolfe(
     c2: Fraction = 0.1,
     slopes: Slopes = "needed",
     procedure: Procedure = "more-thuente",
-    shrink: Fraction = 0.5,
+    shrink: Fraction = _DEFAULT_SHRINK,
     **bracket: Any,
 ) -> float:
-    """phi(alpha) <= f0 + c1 alpha slope0 and |phi'(alpha)| <= c2 |slope0|.
+    """The strong Wolfe conditions.
 
-    The `procedure` is that of Moré and Thuente (1994), Nocedal and Wright's zoom, bisection with doubling,
-    backtracking by `shrink`, that of Gilbert and Nocedal's code CG+, or a member of the family `bracket`.
-    With `slopes: always` every trial takes g; otherwise only one with sufficient decrease.
+    The step has phi(alpha) <= f0 + c1 alpha slope0 and |phi'(alpha)| <= c2 |slope0|.
+
+    The `procedure` chooses the trial steps. It is that of Moré and Thuente (1994), Nocedal and Wright's zoom, bisection
+    with doubling, backtracking by the factor `shrink`, that of Gilbert and Nocedal's code CG+, or a member of the
+    family `bracket`. With `slopes: always`, every trial evaluates g. Otherwise only a trial with sufficient decrease
+    does.
     """
-    return _Wolfe(ray, "strong Wolfe", c1, c2, -c2 * ray.slope0, slopes).step(first, procedure, shrink, **bracket)
+    conditions = _WolfeConditions(ray, "strong Wolfe", c1, c2, max_slope=-c2 * ray.slope0, slopes=slopes)
+    return conditions.find_step(first, procedure, shrink, **bracket)
 
 
-@line_search("wolfe", check=_check, procedures={"bracket": Bracket}, descends=True, customary=WOLFE)
+@line_search("wolfe", check=_check, procedures={"bracket": Bracket}, descends=_descends, customary=WOLFE)
 def wolfe(
     ray: Ray,
     *,
@@ -69,29 +70,36 @@ def wolfe(
     c2: Fraction = 0.1,
     slopes: Slopes = "needed",
     procedure: Procedure = "more-thuente",
-    shrink: Fraction = 0.5,
+    shrink: Fraction = _DEFAULT_SHRINK,
     **bracket: Any,
 ) -> float:
-    """Wolfe (1969): phi(alpha) <= f0 + c1 alpha slope0 and phi'(alpha) >= c2 slope0. Trials as in strong-wolfe."""
-    return _Wolfe(ray, "Wolfe", c1, c2, math.inf, slopes).step(first, procedure, shrink, **bracket)
+    """The standard, or weak, Wolfe conditions (1969).
+
+    The step has phi(alpha) <= f0 + c1 alpha slope0 and phi'(alpha) >= c2 slope0. The options `procedure`, `slopes` and
+    `shrink` work as in strong-wolfe.
+    """
+    conditions = _WolfeConditions(ray, "Wolfe", c1, c2, slopes=slopes)
+    return conditions.find_step(first, procedure, shrink, **bracket)
 
 
-@line_search("relaxed-wolfe", check=at_most, descends=True)
+@line_search("relaxed-wolfe", check=check_c1_at_most_c2, descends=True)
 def relaxed_wolfe(
     ray: Ray, *, first: First = "parabola", c1: Fraction = 1e-4, c2: Fraction = 0.1, epsilon: NonNegative = 1e-10
 ) -> float:
-    """strong-wolfe that rounding in f does not stall: phi(alpha) <= f0 + c1 alpha slope0 + epsilon C.
+    """The strong Wolfe conditions, with an allowance for rounding error in f.
 
-    C is the mean of |f| over the iterates with weights that fall by 0.7, as in Hager and Zhang (2006). The rule
-    itself is from no paper: once f is flat to rounding, the condition on the slope alone decides.
+    The step has phi(alpha) <= f0 + c1 alpha slope0 + epsilon C and |phi'(alpha)| <= c2 |slope0|. C is a mean of |f|
+    over the iterates, whose weights fall by the factor 0.7, as in Hager and Zhang (2006). The rule itself is from no
+    paper. Once f changes by rounding error only, the condition on the slope decides alone, so the run does not stall.
     """
     slack = epsilon * mean_size(ray)
-    return _Wolfe(ray, "relaxed Wolfe", c1, c2, -c2 * ray.slope0, slack=slack).step(first, "more-thuente")
+    conditions = _WolfeConditions(ray, "relaxed Wolfe", c1, c2, max_slope=-c2 * ray.slope0, slack=slack)
+    return conditions.find_step(first, "more-thuente")
 
 
 def _check_zhang_hager(options: Mapping[str, Any]) -> None:
     if options["c2"] is not None:
-        at_most(options)
+        check_c1_at_most_c2(options)
 
 
 @line_search("zhang-hager", check=_check_zhang_hager, descends=True, customary=BACKTRACKING)
@@ -102,128 +110,87 @@ def zhang_hager(
     eta: Annotated[float, Ge(0), Le(1)] = 0.85,
     c1: Fraction = 1e-4,
     c2: Fraction | None = None,
-    shrink: Fraction = 0.5,
+    shrink: Fraction = _DEFAULT_SHRINK,
 ) -> float:
-    """Zhang and Hager (2004): phi(alpha) <= C + c1 alpha slope0, where C is a mean of the values of f so far.
+    """The nonmonotone line search of Zhang and Hager (2004).
 
-    Its weights fall by `eta`. This is their Armijo form, which backtracks by `shrink`. With `c2` it is their Wolfe
-    form, which also asks for phi'(alpha) >= c2 slope0, and doubles and bisects.
+    The step has phi(alpha) <= C + c1 alpha slope0. C is a mean of the values of f so far, whose weights fall by the
+    factor `eta`. Without `c2` this is their Armijo form, which backtracks by the factor `shrink`. With `c2` it is their
+    Wolfe form, which also asks for phi'(alpha) >= c2 slope0, and finds the step by doubling and bisection.
     """
-    mean = _running_mean(ray, "mean", ray.f0, eta)
-    search = _Wolfe(ray, "Zhang-Hager", c1, c2, math.inf, slack=max(mean - ray.f0, 0.0))
-    return search.step(first, "backtrack" if c2 is None else "bisection", shrink)
-
-
-def mean_size(ray: Ray) -> float:
-    """Hager and Zhang's C, brought up to this iterate. Call it once in each search."""
-    return _running_mean(ray, "size", abs(ray.f0), 0.7)
-
-
-def _running_mean(ray: Ray, name: str, value: float, decay: float) -> float:
-    weight, mean = ray.state.get(name, (0.0, 0.0))
-    weight = 1 + decay * weight
-    mean += (value - mean) / weight
-    ray.state[name] = weight, mean
-    return float(mean)
+    mean = running_mean(ray, "mean", ray.f0, eta)
+    conditions = _WolfeConditions(ray, "Zhang-Hager", c1, c2, slack=max(mean - ray.f0, 0.0))
+    if c2 is None:
+        return conditions.find_step(first, "backtrack", shrink)
+    return conditions.find_step(first, "bisection")
 
 
 @dataclass
-class _Wolfe:
-    """The conditions phi(alpha) <= f0 + c1 alpha slope0 + slack and c2 slope0 <= phi'(alpha) <= steepest."""
+class _WolfeConditions:
+    """Two conditions on a step along one ray.
+
+    Sufficient decrease is phi(alpha) <= f0 + c1 alpha slope0 + slack. The curvature condition is
+    c2 slope0 <= phi'(alpha) <= max_slope, and it always holds if c2 is None.
+    """
 
     ray: Ray
-    name: str
+    name: str  # for the message of a failure
     c1: float
     c2: float | None
-    steepest: float
-    slopes: str = "needed"
+    max_slope: float = math.inf
+    slopes: Slopes = "needed"
     slack: float = 0.0
 
-    def step(self, first: float | str, procedure: str, shrink: float = 0.5, **bracket: Any) -> float:
-        ray, always = self.ray, self.slopes == "always"
+    def find_step(self, first: First, procedure: Procedure, shrink: float = _DEFAULT_SHRINK, **bracket: Any) -> float:
+        """A step that meets both conditions. The run ends if the procedure finds none."""
+        ray = self.ray
+        all_slopes = self.slopes == "always"
         alpha = ray.first(first)
         if procedure == "more-thuente":
-            alpha, found = bracket_search(ray, alpha, self.c1, self.admits, all_slopes=always, slack=self.slack)
+            alpha, found = more_thuente_search(
+                ray, alpha, self.c1, self.admits, all_slopes=all_slopes, slack=self.slack
+            )
         elif procedure == "gilbert-nocedal":
             alpha, found = cg_plus_search(ray, alpha, self.c1, self.admits)
         elif procedure == "zoom":
-            alpha, found = zoom(ray, alpha, self.decreases, self.flat, always)
+            alpha, found = zoom(ray, alpha, self.decreases, self.curvature_holds, all_slopes)
         elif procedure == "bracket":
-            alpha, found = bracket_and_section(ray, alpha, self.decreases, self.admits, always, Bracket(**bracket))
+            alpha, found = bracket_and_section(ray, alpha, self.decreases, self.admits, all_slopes, Bracket(**bracket))
         elif procedure == "bisection":
             alpha, found = bisection(ray, alpha, self.judge)
         else:
-            alpha, found = backtrack(ray, alpha, shrink, self.decreases, self.flat)
+            alpha, found = backtrack(ray, alpha, shrink, self.decreases, self.curvature_holds)
         if not found:
-            # A step too short to change f passes the test of decrease by rounding alone.
-            fell = alpha and self.c2 and any(change < 0 for _, change in ray.trials.seen)
-            raise ray.failure(
-                f"the {self.name} condition {'on the slope (curvature)' if fell else 'of sufficient decrease'}"
-            )
+            raise ray.failure(self._unmet_condition(alpha))
         return alpha
 
     def decreases(self, alpha: float) -> bool:
-        ray, f = self.ray, self.ray.phi(alpha)
+        ray = self.ray
+        f = ray.phi(alpha)
         if self.slopes == "always" and f < math.inf:
-            ray.slope(alpha)
+            ray.slope(alpha)  # evaluated only so that it counts in NG
         return f <= ray.f0 + self.c1 * alpha * ray.slope0 + self.slack
 
     def admits(self, slope: float) -> bool:
-        return self.c2 is None or self.c2 * self.ray.slope0 <= slope <= self.steepest
+        return self.c2 is None or self.c2 * self.ray.slope0 <= slope <= self.max_slope
 
-    def flat(self, alpha: float) -> bool:
+    def curvature_holds(self, alpha: float) -> bool:
         return self.admits(self.ray.slope(alpha))
 
-    def judge(self, alpha: float) -> int:
+    def judge(self, alpha: float) -> Verdict:
         if not self.decreases(alpha):
-            return LONG
-        return GOOD if self.admits(slope := self.ray.slope(alpha)) else SHORT if -math.inf < slope < 0 else LONG
+            return "too long"
+        slope = self.ray.slope(alpha)
+        if self.admits(slope):
+            return "good"
+        if -math.inf < slope < 0:
+            return "too short"
+        return "too long"
 
-
-@line_search("exact", descends=True, customary=FIRST_TRIAL)
-def exact(ray: Ray, *, first: First = 1.0, tolerance: Fraction = 1e-10) -> float:
-    """A minimiser of phi: |phi'(alpha)| <= tolerance |slope0|, or as near as rounding allows.
-
-    It is the first local minimiser that the trials bracket, which need not be the global one.
-    """
-    return _minimise(ray, ray.first(first), tolerance, math.inf)
-
-
-@line_search("limited", descends=True)
-def limited(ray: Ray, *, limit: Positive = 1.0, tolerance: Fraction = 1e-10, first: First | None = None) -> float:
-    """A local minimiser of phi on [0, limit]: rule (b) of Shi and Shen. The first trial is `first`, or the limit."""
-    return _minimise(ray, limit if first is None else min(ray.first(first), limit), tolerance, limit)
-
-
-def _minimise(ray: Ray, alpha: float, tolerance: float, limit: float) -> float:
-    def flat(slope: float) -> bool:
-        return abs(slope) <= -tolerance * ray.slope0
-
-    alpha, found = bracket_search(ray, alpha, 0.0, flat, all_slopes=False, limit=limit)
-    if found or (alpha and ray.phi(alpha) < ray.f0):
-        return alpha
-    raise ray.failure("the condition that f decreases")
-
-
-@line_search("goldstein", check=ordered, descends=True, customary=FIRST_TRIAL)
-def goldstein(ray: Ray, *, first: First = "scaled", c1: Fraction = 0.25, c2: Fraction = 0.75) -> float:
-    """Goldstein (1965), as rule (d) of Shi and Shen: c1 <= (phi(alpha) - f0) / (alpha slope0) <= c2."""
-    alpha, short, long = ray.first(first), 0.0, math.inf
-    for _ in range(MAX_TRIALS):
-        change, predicted = ray.phi(alpha) - ray.f0, alpha * ray.slope0
-        if change < c2 * predicted:
-            short = alpha
-        elif change <= c1 * predicted and ray.usable(alpha):
-            return alpha
-        else:
-            long = alpha
-        # On a parabola, this step is in the middle of the admissible ones.
-        aim = (2 - c1 - c2) * ray.parabola(alpha)
-        if long == math.inf:
-            alpha = min(max(aim, 2 * alpha), ray.growth(alpha, 10.0) * alpha)
-        elif long - short <= 4 * EPS * long or ray.trials.too_short:
-            break
-        else:
-            margin = (0.25 if short else 0.1) * (long - short)
-            alpha = min(max(aim, short + margin), long - margin)
-    raise ray.failure("both of Goldstein's conditions" if short else "Goldstein's condition of sufficient decrease")
+    def _unmet_condition(self, decreasing_step: float) -> str:
+        """The condition that a failed search names. `decreasing_step` is 0 if no trial had sufficient decrease."""
+        # A step that is too short to change f passes the test of decrease by rounding alone, so f must really fall.
+        f_fell = any(change < 0 for _, change in self.ray.trials.seen)
+        if decreasing_step != 0 and f_fell and self.c2 is not None:
+            return f"the {self.name} condition on the slope (curvature)"
+        return f"the {self.name} condition of sufficient decrease"

@@ -8,7 +8,7 @@ import pytest
 
 from memgrad_bench import InputError, load_problem, minimize
 from memgrad_bench.solvers.searches.bracket import Bracket, next_trial
-from memgrad_bench.solvers.searches.more_thuente import Sample
+from memgrad_bench.solvers.searches.interpolation import Sample
 from rays import along, random_problem
 
 CHOICES = {
