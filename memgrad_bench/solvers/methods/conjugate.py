@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
 from typing import Annotated, Any, Literal
 
 from memgrad_bench.arithmetic.vectors import Vector, axmy, axpy, dot
@@ -21,6 +20,8 @@ Restart = Annotated[
     Given(Literal["uphill", "never", "powell", "n"] | Count | dict[str, Any]),
 ]
 
+_POWELL_THRESHOLD = 0.2
+
 
 def _descends(options: Mapping[str, Any]) -> bool:
     return not options["accelerate"]  # Andrei's step is taken whatever f is there
@@ -34,11 +35,13 @@ _CUSTOMARY = {"restart": ["uphill", "powell", "uphill", "n"]}
 def steepest_descent(
     objective: Objective, point: Point, *, line_search: LineSearch, accelerate: bool = False
 ) -> Iterator[Point]:
-    """Step along -g. `accelerate` is as in cg."""
+    """Steepest descent, with d = -g. The option `accelerate` works as in cg."""
+
+    def following(trial: Point) -> Vector:
+        return -trial.g
+
     while True:
-        point = line_search(
-            objective, point, -point.g, slope=-point.gg, following=lambda trial: -trial.g, accelerate=accelerate
-        )
+        point = line_search(objective, point, -point.g, slope=-point.gg, following=following, accelerate=accelerate)
         yield point
 
 
@@ -53,11 +56,15 @@ def cg(
     direction: Annotated[Direction | None, Given(str | dict[str, Any] | None)] = None,
     accelerate: bool = False,
 ) -> Iterator[Point]:
-    """Conjugate gradients: d = -g + beta d_prev, or any `direction` given as a formula.
+    """The nonlinear conjugate gradient method, with any beta.
 
-    A restart takes d = -g, and is counted. `uphill` restarts when d is not downhill or not finite. `powell` does so
-    also when |g'g_prev| >= 0.2 |g|^2 (Powell, 1977), a period p or `n` also that many steps after the last restart, and
-    {when: formula} also when that holds. `accelerate` adds Andrei's step after each search, for one more f and g.
+    The direction is d = -g + beta d_prev, unless `direction` gives another one as a formula.
+
+    A restart takes d = -g, and is counted. Except with `restart: never`, the method restarts when d is not downhill or
+    not finite. With `powell` it also restarts when |g'g_prev| >= 0.2 |g|^2 (Powell, 1977). With a whole number or `n`,
+    it also restarts that many steps after the last restart, and with {when: formula} whenever the formula holds.
+
+    `accelerate` adds Andrei's step after each line search, which costs one more evaluation of f and of g.
     """
 
     def two_terms(step: Step) -> Vector:
@@ -80,9 +87,10 @@ def three_term_prp(
     restart: Restart = "uphill",
     accelerate: bool = False,
 ) -> Iterator[Point]:
-    """Zhang, Zhou and Li (2006): d = -g + beta_PRP d_prev - theta y, with theta = g'd_prev / |g_prev|^2.
+    """The three-term PRP method of Zhang, Zhou and Li (2006).
 
-    So g'd = -|g|^2, whatever the line search.
+    The direction is d = -g + beta_PRP d_prev - theta y, with theta = g'd_prev / |g_prev|^2. So g'd = -|g|^2 holds under
+    any line search. The options `restart` and `accelerate` work as in cg.
     """
 
     def direction(step: Step) -> Vector:
@@ -100,37 +108,72 @@ def _conjugate(
     restart: Restart,
     accelerate: bool,
 ) -> Iterator[Point]:
-    period = point.x.size if restart == "n" else restart
-
-    def planned(previous: Point, age: int, trial: Point) -> tuple[Vector, bool]:
-        """The direction from `trial`, and whether it is a scheduled restart."""
-        if age == period or (restart == "powell" and abs(dot(trial.g, previous.g)) >= 0.2 * trial.gg):
-            return -trial.g, True
-        step = Step(previous, trial, d)
-        try:
-            new = direction(step)
-            return (-trial.g, True) if callable(restart) and restart(step, new) else (new, False)
-        except (ZeroDivisionError, BeforeStart):
-            return math.nan * d, False
-
-    def following(previous: Point, age: int, trial: Point) -> Vector:
-        # Not the restart from an uphill direction: Grippo and Lucidi's test is there to prevent that direction.
-        asked[:] = trial, planned(previous, age, trial) if trial not in asked[:1] else asked[1]
-        return asked[1][0]  # type: ignore[no-any-return]
-
-    asked: list[Any] = []  # the last trial that a search wanted the next direction from, and its plan
-    d, slope, age = -point.g, -point.gg, 1
+    """The iteration that all conjugate gradient methods share."""
+    planner = _Planner(direction, restart, point.x.size)
+    d = -point.g
+    slope = -point.gg
+    steps_since_restart = 0
     while True:
-        previous = point
-        point = line_search(
-            objective, point, d, slope=slope, following=partial(following, previous, age), accelerate=accelerate
-        )
+        steps_since_restart += 1
+        planner.begin_step(point, d, steps_since_restart)
+        point = line_search(objective, point, d, slope=slope, following=planner.direction_from, accelerate=accelerate)
         yield point
-        d, restarted = asked[1] if asked and asked[0] is point else planned(previous, age, point)
-        asked.clear()
+
+        d = planner.direction_from(point)
+        restarted = planner.restarted
         slope = dot(point.g, d)
-        if restart != "never" and not -math.inf < slope < 0:
-            d, slope, restarted = -point.g, -point.gg, True
+        is_downhill = -math.inf < slope < 0
+        if not is_downhill and restart != "never":
+            d = -point.g
+            slope = -point.gg
+            restarted = True
         if restarted:
             objective.count_restart()
-        age = 1 if restarted else age + 1
+            steps_since_restart = 0
+
+
+class _Planner:
+    """Gives the direction that would follow the current step, if that step ended at a given trial point.
+
+    Some line searches test that direction before they accept a trial. The last answer is remembered, so that it is not
+    computed again for the accepted point.
+
+    The planner makes every kind of restart except the one from an uphill direction. A line search must see such a
+    direction, since the test of Grippo and Lucidi is there to prevent it.
+    """
+
+    def __init__(self, direction: Direction, restart: Restart, n: int) -> None:
+        self._direction = direction
+        self._period = n if restart == "n" else restart  # a word or a function here equals no number of steps
+        self._uses_powell = restart == "powell"
+        self._restart_condition = restart if callable(restart) else None
+        self.restarted = False  # whether the last direction given is a restart
+
+    def begin_step(self, start: Point, d: Vector, steps_since_restart: int) -> None:
+        """Note that the method now searches from `start` along d. The number of steps includes this one."""
+        self._start = start
+        self._d = d
+        self._period_ends = steps_since_restart == self._period
+        self._last_trial: Point | None = None
+        self._last_direction = d
+
+    def direction_from(self, trial: Point) -> Vector:
+        if trial is not self._last_trial:
+            self._last_direction, self.restarted = self._plan(trial)
+            self._last_trial = trial
+        return self._last_direction
+
+    def _plan(self, trial: Point) -> tuple[Vector, bool]:
+        """The direction from `trial`, and whether it is a restart."""
+        if self._period_ends:
+            return -trial.g, True
+        if self._uses_powell and abs(dot(trial.g, self._start.g)) >= _POWELL_THRESHOLD * trial.gg:
+            return -trial.g, True
+        step = Step(self._start, trial, self._d)
+        try:
+            d = self._direction(step)
+            if self._restart_condition and self._restart_condition(step, d):
+                return -trial.g, True
+        except (ZeroDivisionError, BeforeStart):  # there is no such direction, and NaN is never downhill
+            return math.nan * self._d, False
+        return d, False

@@ -1,4 +1,7 @@
-"""Other libraries' solvers under our counters and our stopping test. Their own tests never end a run first."""
+"""Peers: the solvers of other libraries, run with our counters and our stopping test.
+
+Their own tolerances are set so that they never end a run before our test does.
+"""
 
 import warnings
 from collections.abc import Iterable
@@ -14,32 +17,40 @@ from memgrad_bench.core.options import Count, Fraction, Memory
 from memgrad_bench.core.registry import Needs
 from memgrad_bench.core.result import Halt, Status
 from memgrad_bench.solvers.registries import MAX_DENSE_N, method
+from memgrad_bench.solvers.searches.checks import check_c1_below_c2
 from memgrad_bench.solvers.searches.trials import Trials
-from memgrad_bench.solvers.searches.wolfe import ordered
 
 _UNLIMITED = 2**31 - 1
-_KEPT_TRIALS = 10
+_KEPT_TRIALS = 10  # this many trial points of a search are kept, to explain its failure
 _SCIPY = {"needs": Needs("scipy.optimize", "peers")}
+
+# CG_DESCENT's codes for a small gradient, a small change in f, and many steps that improve neither.
+_CG_DESCENT_STALLS = (0, 1, 9)
+_CG_DESCENT_CONTINUES = 1  # what its callback returns
 
 
 class _Peer:
-    """f, g and a callback for a peer. Its calls at x0 are answered from the start point, which is counted already."""
+    """Gives a peer its f, its g and its callback. Calls at x0 are answered from the start, which is counted already."""
 
     def __init__(self, objective: Objective, start: Point) -> None:
         self.objective = objective
-        self.iterate = self.latest = start
-        self.lone: tuple[Vector, Vector] | None = None  # x and g, where g was asked for before f
-        self.tried: list[Point] = []  # the first trials since the last step
-        self.flat = False  # whether that step left f as it was
+        self.iterate = start
+        self.latest = start  # the last point at which f was evaluated
+        self.gradient_alone: tuple[Vector, Vector] | None = None  # x and g, if the peer asked for g there before f
+        self.tried: list[Point] = []  # the first trial points since the last step
+        self.last_step_was_flat = False  # whether it left f as it was
 
     def point(self, x: Vector) -> Point:
-        if not np.array_equal(x, self.latest.x):
-            self.latest = self.objective.at(x.copy())
-            if self.lone and np.array_equal(x, self.lone[0]):
-                self.latest = Point(self.objective, self.latest.x, self.latest.f, self.lone[1])
-            self.lone = None
-            if len(self.tried) < _KEPT_TRIALS:
-                self.tried.append(self.latest)
+        if np.array_equal(x, self.latest.x):
+            return self.latest
+        self.latest = self.objective.at(x.copy())
+        if self.gradient_alone:
+            its_x, g = self.gradient_alone
+            if np.array_equal(x, its_x):
+                self.latest = Point(self.objective, self.latest.x, self.latest.f, g)
+            self.gradient_alone = None
+        if len(self.tried) < _KEPT_TRIALS:
+            self.tried.append(self.latest)
         return self.latest
 
     def f(self, x: Vector) -> float:
@@ -48,31 +59,38 @@ class _Peer:
     def g(self, x: Vector) -> Vector:
         if np.array_equal(x, self.latest.x):
             return self.latest.g
-        x = x.copy()  # a peer's may be read-only, for which Numba would compile anew while the clock runs
-        self.lone = x, self.objective.gradient(x)
-        return self.lone[1]
+        x = x.copy()  # a peer's array may be read-only, and Numba would compile again for that while the clock runs
+        g = self.objective.gradient(x)
+        self.gradient_alone = x, g
+        return g
 
     def step(self, point: Point) -> None:
-        # A peer may report a point twice, as L-BFGS-B does when it resets its memory.
-        if point.f != self.iterate.f or not np.array_equal(point.x, self.iterate.x):
-            self.flat, self.iterate = point.f == self.iterate.f, point
-            self.tried.clear()
-            self.objective.report_step(point)
+        """Report the peer's next iterate to the driver, which may end the run."""
+        same_f = point.f == self.iterate.f
+        if same_f and np.array_equal(point.x, self.iterate.x):
+            return  # L-BFGS-B reports a point again when it resets its memory
+        self.last_step_was_flat = same_f
+        self.iterate = point
+        self.tried.clear()
+        self.objective.report_step(point)
 
-    def last_search(self) -> Status:
-        """Why no step followed, judged as for our own searches: a peer has one message for several causes."""
-        if not self.tried:  # SciPy scales its first trial by the last change in f, and so may make none
-            return Status.STALLED if self.flat else Status.LINE_SEARCH_FAILED
+    def _status_of_last_search(self) -> Status:
+        """Why no step followed. It is judged as for our own searches, as a peer has one message for several causes."""
+        if not self.tried:  # SciPy scales its first trial by the last change in f, and so may make no trial
+            return Status.STALLED if self.last_step_was_flat else Status.LINE_SEARCH_FAILED
         start = self.iterate
         trials = Trials(self.objective, start)
-        seen = ((dot(start.g, start.x - trial.x), trial.f - start.f) for trial in self.tried)
-        trials.seen = [(predicted, change) for predicted, change in seen if predicted > 0]
-        return trials.failure("").status
+        for trial in self.tried:
+            predicted = dot(start.g, start.x - trial.x)
+            if predicted > 0:
+                trials.seen.append((predicted, trial.f - start.f))
+        return trials.failure("the peer's conditions").status
 
-    def gave_up(self, message: str, rounding: bool) -> NoReturn:
-        status = Status.STALLED if rounding else self.last_search()
+    def gave_up(self, message: str, stalled: bool) -> NoReturn:
+        """End the run after the peer has returned. `stalled` says that the peer saw no more progress to make."""
+        status = Status.STALLED if stalled else self._status_of_last_search()
         size = self.objective.measure(self.iterate)
-        raise Halt(status, f"the peer stopped at |g| = {size:.3g}, before our test held; it says: {message}")
+        raise Halt(status, f"the library stopped at |g| = {size:.3g}, before a stopping test held; it says: {message}")
 
 
 def _scipy(objective: Objective, point: Point, name: str, **options: Any) -> NoReturn:
@@ -89,25 +107,25 @@ def _scipy(objective: Objective, point: Point, name: str, **options: Any) -> NoR
             callback=lambda x: peer.step(peer.point(x)),
             options={"gtol": 0.0, "maxiter": _UNLIMITED, **options},
         )
-    peer.gave_up(str(result.message), rounding=result.success)
+    peer.gave_up(str(result.message), stalled=result.success)
 
 
-@method("scipy-cg", check=ordered, **_SCIPY)
+@method("scipy-cg", check=check_c1_below_c2, **_SCIPY)
 def scipy_cg(objective: Objective, point: Point, *, c1: Fraction = 1e-4, c2: Fraction = 0.4) -> Iterable[Point]:
-    """SciPy's CG: PRP+ under a strong Wolfe search."""
+    """SciPy's conjugate gradient method, which is PRP+ with a strong Wolfe search."""
     # Its search accepts a step that meets gtol without testing the next direction, so it must know ours.
     _scipy(objective, point, "CG", c1=c1, c2=c2, gtol=objective.stop.gtol, norm=float(objective.stop.norm))
 
 
-@method("scipy-bfgs", check=ordered, max_n=MAX_DENSE_N, **_SCIPY)
+@method("scipy-bfgs", check=check_c1_below_c2, max_n=MAX_DENSE_N, **_SCIPY)
 def scipy_bfgs(objective: Objective, point: Point, *, c1: Fraction = 1e-4, c2: Fraction = 0.9) -> Iterable[Point]:
-    """SciPy's BFGS."""
+    """SciPy's BFGS method."""
     _scipy(objective, point, "BFGS", c1=c1, c2=c2)
 
 
 @method("scipy-lbfgsb", **_SCIPY)
 def scipy_lbfgsb(objective: Objective, point: Point, *, memory: Memory = 10, maxls: Count = 20) -> Iterable[Point]:
-    """SciPy's L-BFGS-B, with no bounds. `maxls` limits the trials of one search."""
+    """SciPy's L-BFGS-B method, without bounds. `maxls` limits the trials of one line search."""
     _scipy(objective, point, "L-BFGS-B", maxcor=memory, maxls=maxls, ftol=0.0, maxfun=_UNLIMITED)
 
 
@@ -118,7 +136,7 @@ def _check_memory(options: dict[str, Any]) -> None:
 
 @method("cg-descent", check=_check_memory, needs=Needs("pycgdescent", "peers"))
 def cg_descent(objective: Objective, point: Point, *, memory: Annotated[int, Ge(0), Le(1000)] = 11) -> Iterable[Point]:
-    """Hager and Zhang's CG_DESCENT, through pycgdescent.
+    """Hager and Zhang's code CG_DESCENT, through the package pycgdescent.
 
     With `memory: 0` it keeps no subspace, but is still not Algorithm 851: its beta is then Dai and Kou's.
     """
@@ -131,14 +149,16 @@ def cg_descent(objective: Objective, point: Point, *, memory: Annotated[int, Ge(
 
     def callback(info: Any) -> int:
         peer.step(Point(objective, info.x.copy(), float(info.f), info.g.copy()))
-        return 1
+        return _CG_DESCENT_CONTINUES
 
     options = pycgdescent.OptimizeOptions(memory=memory)
-    work = pycgdescent.allocate_work_for(options, point.x.size)  # its own would leak when we end the run
-    work.fill(0.0)  # it multiplies this by zero before writing to it, so a leftover NaN would spoil the run
+    # A work array that the library allocated itself would leak when the driver ends the run. The library multiplies the
+    # array by zero before it writes to it, so a leftover NaN would spoil the run.
+    work = pycgdescent.allocate_work_for(options, point.x.size)
+    work.fill(0.0)
     result = pycgdescent.minimize(
         peer.f, point.x.copy(), jac=gradient, tol=0.0, options=options, callback=callback, work=work
     )
     if result.success:  # g is exactly 0, and the last step had no callback
         peer.step(peer.point(result.x))
-    peer.gave_up(result.message, rounding=result.status in (0, 1, 9))
+    peer.gave_up(result.message, stalled=result.status in _CG_DESCENT_STALLS)
