@@ -1,6 +1,7 @@
 """The last n probes of the Danilin-Pshenichnyi method, as Đuranović-Miličić states it in (3).
 
-They are a square matrix whose oldest column gives way to a new one, kept as QR factors at O(n^2) a change.
+They are the columns of a square matrix, whose oldest column is replaced in each iteration. The matrix is kept as its
+QR factors, so that a replacement costs O(n^2).
 """
 
 import math
@@ -11,46 +12,64 @@ from memgrad_bench.arithmetic.vectors import EPS, Vector, dot, matvec
 
 
 class Window:
-    """Starts as the identity. Givens rotations keep the factors sound even while the matrix is singular."""
+    """An n x n matrix that starts as the identity. Givens rotations keep its factors valid even if it is singular."""
 
     def __init__(self, n: int) -> None:
         self.n = n
         self.factors = np.hstack([np.eye(n), np.eye(n)])  # [R | Q'], so that one rotation serves both
 
     def drop_oldest(self) -> None:
-        n, w = self.n, self.factors
-        w[:, : n - 1] = w[:, 1:n]
-        w[:, n - 1] = 0.0
+        """Remove the first column, and leave the last place empty."""
+        n = self.n
+        factors = self.factors
+        factors[:, : n - 1] = factors[:, 1:n]
+        factors[:, n - 1] = 0.0
+        # R now has entries just below its diagonal. A rotation of rows i and i + 1 removes the one in column i.
         for i in range(n - 1):
-            a, b = float(w[i, i]), float(w[i + 1, i])
-            if b:
-                scale = max(abs(a), abs(b))
-                a, b = a / scale, b / scale
-                length = math.sqrt(a * a + b * b)
-                c, s, upper, lower = a / length, b / length, w[i, i:], w[i + 1, i:]
-                w[i, i:], w[i + 1, i:] = c * upper + s * lower, c * lower - s * upper
-                w[i + 1, i] = 0.0
+            diagonal = float(factors[i, i])
+            below = float(factors[i + 1, i])
+            if below == 0:
+                continue
+            c, s = _rotation(diagonal, below)
+            upper = factors[i, i:]
+            lower = factors[i + 1, i:]
+            upper[:], lower[:] = c * upper + s * lower, c * lower - s * upper
+            factors[i + 1, i] = 0.0
 
     def append(self, column: Vector) -> None:
         """Fill the place that `drop_oldest` left."""
-        self.factors[:, self.n - 1] = matvec(self.factors[:, self.n :], column)
+        q_transposed = self.factors[:, self.n :]
+        self.factors[:, self.n - 1] = matvec(q_transposed, column)
 
     def normal(self) -> Vector:
-        """After `drop_oldest`: a unit vector at right angles to the columns that are left."""
+        """A unit vector that is orthogonal to the columns that `drop_oldest` left. It is the last column of Q."""
         return self.factors[-1, self.n :].copy()
 
     def volume_with(self, column: Vector) -> float:
-        """After `drop_oldest`: |det| if `column` were appended."""
-        return abs(math.prod(self.factors.diagonal()[:-1].tolist()) * dot(self.normal(), column))
+        """The value that |det| would have if `column` filled the place that `drop_oldest` left."""
+        other_diagonal_entries = self.factors.diagonal()[:-1].tolist()
+        last_diagonal_entry = dot(self.normal(), column)
+        return abs(math.prod(other_diagonal_entries) * last_diagonal_entry)
 
     def solve(self, b: Vector) -> Vector | None:
-        """z with (matrix) z = b; None if the matrix is singular to working precision."""
-        n, w = self.n, self.factors
-        diagonal = np.abs(w.diagonal())
+        """The solution z of Q R z = b, or None if the matrix is singular to working precision."""
+        n = self.n
+        r = self.factors[:, :n]
+        q_transposed = self.factors[:, n:]
+        diagonal = np.abs(r.diagonal())
         if not diagonal.min() > n * EPS * diagonal.max():
             return None
-        z = matvec(w[:, n:], b)
+        z = matvec(q_transposed, b)
         for i in reversed(range(n)):
-            z[i] /= w[i, i]
-            z[:i] -= z[i] * w[:i, i]
+            z[i] /= r[i, i]
+            z[:i] -= z[i] * r[:i, i]
         return z
+
+
+def _rotation(a: float, b: float) -> tuple[float, float]:
+    """The cosine and sine of the Givens rotation that takes (a, b) to the first axis."""
+    scale = max(abs(a), abs(b))  # dividing by it keeps the squares from overflowing
+    a /= scale
+    b /= scale
+    length = math.sqrt(a * a + b * b)
+    return a / length, b / length

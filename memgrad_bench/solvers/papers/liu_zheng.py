@@ -13,7 +13,7 @@ from memgrad_bench.solvers.searches.ray import First, Ray
 
 @beta("vls", formula="-(g @ (g - norm(g) / norm(g_prev) * g_prev)) / (d_prev @ g_prev)")
 def vls(step: Step) -> float:
-    """Liu and Zheng (2011), (1.6)."""
+    """The variant of the LS beta by Liu and Zheng (2011). It is their formula (1.6)."""
     t = step.point.gnorm / step.previous.gnorm
     return -dot(step.g, step.g - t * step.g_prev) / dot(step.d_prev, step.g_prev)
 
@@ -29,17 +29,26 @@ def grippo_lucidi(
     c2: Annotated[float, Gt(1)] = 1.5,
     first: First | None = None,
 ) -> float:
-    """Grippo and Lucidi (1997), as Liu and Zheng (2011) state it in (1.3) to (1.5).
+    """The line search of Grippo and Lucidi (1997), which tests the next direction.
 
-    The longest alpha = rho^j tau |g'd| / |d|^2 with phi(alpha) - f0 <= -delta alpha^2 |d|^2, and after which
-    -c2 |g|^2 <= g'd <= -c1 |g|^2 holds for the next g and d. A step that ends the run needs no next direction.
-    A `first` takes the place of tau |g'd| / |d|^2.
+    It follows (1.3) to (1.5) of Liu and Zheng (2011). The step is the longest alpha = rho^j tau |g'd| / |d|^2 that has
+    phi(alpha) - f0 <= -delta alpha^2 |d|^2, and after which the next g and d have -c2 |g|^2 <= g'd <= -c1 |g|^2.
+    A step that ends the run needs no next direction. If `first` is given, it replaces tau |g'd| / |d|^2.
     """
+    if first is None:
+        longest = tau * abs(ray.slope0) / ray.dd
+    else:
+        longest = ray.first(first)
     unmet = "the Grippo-Lucidi condition (1.4) of sufficient decrease"
-    for alpha in ray.backtrack(tau * abs(ray.slope0) / ray.dd if first is None else ray.first(first), rho):
-        if ray.phi(alpha) - ray.f0 <= -delta * alpha * alpha * ray.dd and ray.usable(alpha):
-            trial = ray.point(alpha)
-            if ray.stops(alpha) or -c2 * trial.gg <= dot(trial.g, ray.next_direction(alpha)) <= -c1 * trial.gg:
-                return alpha
-            unmet = "the Grippo-Lucidi condition (1.5) on the next direction"
+    for alpha in ray.backtrack(longest, rho):
+        decreases = ray.phi(alpha) - ray.f0 <= -delta * alpha * alpha * ray.dd
+        if not (decreases and ray.usable(alpha)):
+            continue
+        if ray.stops(alpha):
+            return alpha
+        trial = ray.point(alpha)
+        next_slope = dot(trial.g, ray.next_direction(alpha))
+        if -c2 * trial.gg <= next_slope <= -c1 * trial.gg:
+            return alpha
+        unmet = "the Grippo-Lucidi condition (1.5) on the next direction"
     raise ray.failure(unmet)

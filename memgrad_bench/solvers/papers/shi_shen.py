@@ -1,7 +1,7 @@
 """Shi and Shen's memory gradient method, Algorithm (A)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Annotated, Any, Literal
 
@@ -11,14 +11,16 @@ from memgrad_bench.arithmetic.vectors import Vector, axpy, dot
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Memory, NonNegative, Positive
-from memgrad_bench.solvers.papers.shi_shen_subproblem import Rows, solve_subproblem
+from memgrad_bench.solvers.papers.shi_shen_subproblem import SmallMatrix, solve_subproblem
 from memgrad_bench.solvers.registries import GRADIENT_METHOD, method
 from memgrad_bench.solvers.searches.ray import LineSearch
 
 
 def _check(options: dict[str, Any]) -> None:
-    if options["s"] is not None and options["s"] <= options["memory"] - 1:
-        raise InputError(f"s = {options['s']:g} must be above memory - 1 = {options['memory'] - 1}", "s")
+    s = options["s"]
+    earlier_vectors = options["memory"] - 1
+    if s is not None and s <= earlier_vectors:
+        raise InputError(f"s = {s:g} must be above memory - 1 = {earlier_vectors}", "s")
 
 
 @method(
@@ -39,58 +41,92 @@ def shi_shen(
     span: Literal["gradients", "directions", "steps"] = "gradients",
     line_search: LineSearch,
 ) -> Iterator[Point]:
-    """Shi and Shen, Algorithm (A): d = -sum(beta_i v_i) over v_1 = g and `memory` - 1 earlier vectors.
+    """The memory gradient method of Shi and Shen, their Algorithm (A).
 
-    beta solves (SP): minimise g'd + L |d|^2 / 2 with sum(beta) >= s, 0 <= beta_1 <= s and
-    0 <= beta_i <= |g|^2 / (|g|^2 + |g'v_i|). s defaults to `memory`. L starts at l1, and is then s'y / s's (bb1),
-    y'y / s'y (bb2) or still l1 (constant). The earlier vectors are gradients or, as the paper's conclusion
-    proposes, directions d_(k-i+1) or steps x_k - x_(k-i+1); the same bounds keep d downhill.
+    The direction is d = -sum(beta_i v_i), over v_1 = g and `memory` - 1 earlier vectors. These are gradients or, as the
+    paper's conclusion proposes, directions d_(k-i+1) or steps x_k - x_(k-i+1). The same bounds keep d downhill.
 
-    Departure: the paper needs L >= 0, so an estimate from s'y <= 0 is taken as 0.
+    beta solves the subproblem (SP): minimise g'd + L |d|^2 / 2 subject to sum(beta) >= s, 0 <= beta_1 <= s and
+    0 <= beta_i <= |g|^2 / (|g|^2 + |g'v_i|). By default, s is `memory`. L starts at l1. After that it is s'y / s's with
+    `estimate: bb1` and y'y / s'y with `bb2`, and it stays l1 with `constant`.
+
+    There is one departure from the paper. It needs L >= 0, so an estimate from s'y <= 0 is taken as 0.
     """
     s = float(memory if s is None else s)
     lipschitz = l1
-    past: list[Vector] = []  # the newest first
-    past_gram: Rows = []
+    kept = memory - 1
+    past: list[Vector] = []  # the earlier gradients, directions or single steps, with the newest first
+    past_gram: SmallMatrix = []  # their inner products, each of which is computed only once
     while True:
-        g, gg = point.g, point.gg
-        gram = _bordered(past_gram, [gg, *(dot(g, v) for v in past)])
-        spanning = _of_partial_sums(gram) if span == "steps" else gram
-        upper = [s, *(gg / (gg + abs(product)) if gg else 0.0 for product in spanning[0][1:])]
-        beta = solve_subproblem(spanning, upper, s, lipschitz)
-        weights = list(accumulate(beta[:0:-1]))[::-1] if span == "steps" else beta[1:]
+        g = point.g
+        products = [dot(g, v) for v in past]
+        gram = _bordered(past_gram, [point.gg, *products])
+        if span == "steps":
+            beta = _weights_of_steps(gram, s, lipschitz)
+        else:
+            beta = _weights(gram, s, lipschitz)
         d = -beta[0] * g
-        for weight, v in zip(weights, past, strict=True):
-            if weight:
+        for weight, v in zip(beta[1:], past, strict=True):
+            if weight != 0:
                 d = axpy(-weight, v, d)
 
-        previous, point = point, line_search(objective, point, d)
+        previous = point
+        point = line_search(objective, point, d)
         yield point
 
         step = point.x - previous.x
         if estimate != "constant":
-            lipschitz = _estimate(estimate, step, point.g - g)
+            lipschitz = _estimate_lipschitz(estimate, step, point.g - g)
         if span == "gradients":
-            newest, past_gram = g, gram
+            past = [g, *past]
+            past_gram = gram
         else:
             newest = d if span == "directions" else step
-            past_gram = _bordered(past_gram, [dot(newest, v) for v in (newest, *past)])
-        past = [newest, *past][: memory - 1]
-        past_gram = [row[: memory - 1] for row in past_gram[: memory - 1]]
+            past = [newest, *past]
+            past_gram = _bordered(past_gram, [dot(newest, v) for v in past])
+        past = past[:kept]
+        past_gram = [row[:kept] for row in past_gram[:kept]]
 
 
-def _estimate(kind: str, s: Vector, y: Vector) -> float:
+def _weights(gram: SmallMatrix, s: float, lipschitz: float) -> list[float]:
+    """The solution beta of (SP), from the Gram matrix of g and the earlier vectors."""
+    gg, *products = gram[0]
+    upper = [s]
+    for product in products:
+        upper.append(gg / (gg + abs(product)) if gg else 0.0)
+    return solve_subproblem(gram, upper, s, lipschitz)
+
+
+def _weights_of_steps(gram: SmallMatrix, s: float, lipschitz: float) -> list[float]:
+    """The weights of g and the single steps s_1, s_2, ..., when (SP) is solved over g, s_1, s_1 + s_2, ..."""
+    summed_rows = [_partial_sums(row) for row in gram]
+    gram_of_sums = [_partial_sums(column) for column in zip(*summed_rows, strict=True)]
+    weight_of_g, *weights_of_sums = _weights(gram_of_sums, s, lipschitz)
+    # The step s_i is a term of the i-th sum and of every later one.
+    oldest_first = list(accumulate(reversed(weights_of_sums)))
+    return [weight_of_g, *reversed(oldest_first)]
+
+
+def _partial_sums(products: Sequence[float]) -> list[float]:
+    """From the inner products of a vector with g, s_1, s_2, ..., those with g, s_1, s_1 + s_2, ..."""
+    return [products[0], *accumulate(products[1:])]
+
+
+def _estimate_lipschitz(kind: str, s: Vector, y: Vector) -> float:
+    """The estimate `bb1` or `bb2` of L, or 0 if it is not positive and finite."""
     sy = dot(s, y)
-    above, below = (sy, dot(s, s)) if kind == "bb1" else (dot(y, y), sy)
-    return above / below if sy > 0 and below > 0 and above / below < math.inf else 0.0
+    if kind == "bb1":
+        numerator, denominator = sy, dot(s, s)
+    else:
+        numerator, denominator = dot(y, y), sy
+    if sy > 0 and denominator > 0 and numerator / denominator < math.inf:
+        return numerator / denominator
+    return 0.0
 
 
-def _bordered(gram: Rows, products: list[float]) -> Rows:
-    """The Gram matrix with one more vector in front."""
-    return [products, *([product, *row] for product, row in zip(products[1:], gram, strict=True))]
-
-
-def _of_partial_sums(gram: Rows) -> Rows:
-    """From the Gram matrix of g, s_1, s_2, ... that of g, s_1, s_1 + s_2, ..."""
-    half = [[row[0], *accumulate(row[1:])] for row in gram]
-    return [[column[0], *accumulate(column[1:])] for column in zip(*half, strict=True)]
+def _bordered(gram: SmallMatrix, products: list[float]) -> SmallMatrix:
+    """The Gram matrix with one more vector in front. `products` are its inner products with itself and the others."""
+    bordered = [products]
+    for product, row in zip(products[1:], gram, strict=True):
+        bordered.append([product, *row])
+    return bordered

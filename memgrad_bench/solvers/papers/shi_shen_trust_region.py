@@ -1,4 +1,4 @@
-"""Shi and Shen's Algorithm 2.1, and their Algorithm model over the span of the last gradients."""
+"""Shi and Shen's two trust-region methods: Algorithm 2.1, and the Algorithm model over the last few gradients."""
 
 import math
 from collections import deque
@@ -20,6 +20,11 @@ Eta = Annotated[float, Ge(0), Le(0.25)]
 
 _FACTS = GRADIENT_METHOD | {"fixes_every_trial": False}  # the paper leaves the matrix and the subproblem open
 
+_POOR_RHO = 0.25  # the radius shrinks if rho is below this
+_GOOD_RHO = 0.75  # the radius may grow if rho is above this
+_CG_TOLERANCE = 1e-16  # the inner CG stops when |r|^2 has fallen to this share of its first value
+_DEPENDENT = 1e-10  # a gradient adds nothing to a span if at most this share of its length lies outside it
+
 
 def _check(options: Mapping[str, Any]) -> None:
     if options["radius"] > options["max_radius"]:
@@ -30,26 +35,37 @@ def _check(options: Mapping[str, Any]) -> None:
 def trust_region(
     objective: Objective, point: Point, *, radius: Positive = 1.0, max_radius: Positive = 1e10, eta: Eta = 0.1
 ) -> Iterator[Point]:
-    """Shi and Shen, Algorithm 2.1: minimise g'p + p'Bp / 2 over |p| <= radius, and accept p if rho > eta.
+    """The trust-region method that Shi and Shen state as Algorithm 2.1.
 
-    The paper leaves B open. Here it is the BFGS matrix, from I rescaled to y'y / s'y at the first update; a pair
-    with s'y <= 0 is left out. Steihaug's truncated CG gives p, which meets (11) with c1 = 1/2 and (12) with gamma = 1.
-    NI counts accepted steps, so a rejected p shows in NF alone.
+    The step p minimises g'p + p'Bp / 2 over |p| <= radius. It is accepted if rho > eta, where rho is the actual
+    decrease divided by the predicted one. NI counts accepted steps, so a rejected p shows only in NF.
 
-    Departure: at rho = eta = 1/4 the radius shrinks, where the paper would try the same p for ever.
+    The paper leaves B open. Here it is the BFGS matrix, which starts as I and is rescaled to (y'y / s'y) I at the first
+    update. A pair with s'y <= 0 is left out. Steihaug's truncated CG gives p, which meets (11) with c1 = 1/2 and (12)
+    with gamma = 1.
+
+    There is one departure from the paper. At rho = eta = 1/4 the radius shrinks, where the paper would try the same p
+    for ever.
     """
-    b, scaled = np.eye(point.x.size), False
+    b = np.eye(point.x.size)
+    is_scaled = False
     while True:
         previous = point
         point, radius = _accepted_step(objective, point, b, point.g, lambda p: p, radius, max_radius, eta)
         yield point
-        s, y = point.x - previous.x, point.g - previous.g
-        if (sy := dot(s, y)) > 0:
-            if not scaled:
-                b, scaled = b * (dot(y, y) / sy), True
-            bs = matvec(b, s)
-            if (sbs := dot(s, bs)) > 0:
-                b = b + np.outer(y, y) / sy - np.outer(bs, bs) / sbs
+
+        s = point.x - previous.x
+        y = point.g - previous.g
+        sy = dot(s, y)
+        if not sy > 0:
+            continue
+        if not is_scaled:
+            b = b * (dot(y, y) / sy)
+            is_scaled = True
+        bs = matvec(b, s)
+        sbs = dot(s, bs)
+        if sbs > 0:
+            b = b + np.outer(y, y) / sy - np.outer(bs, bs) / sbs
 
 
 @method("subspace-trust-region", check=_check, **_FACTS)
@@ -62,21 +78,25 @@ def subspace_trust_region(
     max_radius: Positive = 1e10,
     eta: Eta = 0.1,
 ) -> Iterator[Point]:
-    """Shi and Shen, Algorithm model: trust-region with p in the span of the last `memory` gradients.
+    """Shi and Shen's trust-region method in the span of the last few gradients.
 
-    B is the limited-memory BFGS matrix of the last `memory` pairs, from (y'y / s'y) I, and is never formed.
-    The span holds g, so p meets (17) with c1 = 1/2 and (18) with gamma = 1.
+    This is their Algorithm model. It works as trust-region does, but p lies in the span of the last `memory` gradients.
+    B is the limited-memory BFGS matrix of the last `memory` pairs, which starts from (y'y / s'y) I and is never formed.
+    The span contains g, so p meets (17) with c1 = 1/2 and (18) with gamma = 1.
     """
     gradients: deque[Vector] = deque(maxlen=memory)
     pairs: deque[tuple[Vector, Vector]] = deque(maxlen=memory)
     while True:
         gradients.appendleft(point.g)
         basis = _orthonormal(gradients)
-        b, g = _projected_bfgs(pairs, basis), matvec(basis, point.g)
+        b = _projected_bfgs(pairs, basis)
+        g = matvec(basis, point.g)
         previous = point
         point, radius = _accepted_step(objective, point, b, g, partial(_combine, basis), radius, max_radius, eta)
         yield point
-        s, y = point.x - previous.x, point.g - previous.g
+
+        s = point.x - previous.x
+        y = point.g - previous.g
         if dot(s, y) > 0:
             pairs.append((s, y))
 
@@ -95,60 +115,87 @@ def _accepted_step(
     trials = Trials(objective, point)
     while not trials.too_short:
         p, on_boundary = truncated_cg(b, g, radius)
-        linear, step = -dot(g, p), lift(p)
-        predicted = linear - 0.5 * dot(p, matvec(b, p))
+        step = lift(p)
+        linear_decrease = -dot(g, p)
+        predicted = linear_decrease - 0.5 * dot(p, matvec(b, p))
         if not predicted > 0:
             break
-        trial = trials.at(point.x + step, linear)
+        trial = trials.at(point.x + step, linear_decrease)
         rho = (point.f - trial.f) / predicted
+        # A trial where f or g is not finite is rejected. g is evaluated only if the trial would be accepted.
         if not math.isfinite(trial.f) or (rho > eta and not trial.finite):
             rho = -math.inf
-        if rho < 0.25 or rho <= eta:
+
+        if rho < _POOR_RHO or rho <= eta:
             radius = 0.25 * norm(p)
-        elif rho > 0.75 and on_boundary:
+        elif rho > _GOOD_RHO and on_boundary:
             radius = min(2 * radius, max_radius)
         if rho > eta:
-            trial.alpha, trial.d = 1.0, step
+            trial.alpha = 1.0
+            trial.d = step
             return trial, radius
     raise trials.failure("the trust-region test rho > eta")
 
 
 def truncated_cg(b: Matrix, g: Vector, radius: float) -> tuple[Vector, bool]:
-    """Steihaug (1983): CG on the model from p = 0, as far as the boundary. Its first step is the Cauchy point."""
-    # d'Bd goes as the cube of f's scale. A power of two keeps it in range, and changes no digit of p.
-    shift = -math.frexp(max_abs(g))[1]
-    b, g = np.ldexp(b, shift), np.ldexp(g, shift)
-    p, r, d = np.zeros(g.size), g, -g
+    """Steihaug's CG (1983) on the model, from p = 0. Return p, and whether it lies on the boundary.
+
+    The first step goes to the Cauchy point. Each later one lowers the model further and makes p longer.
+    """
+    # d'Bd grows as the cube of the scale of f. Scaling by a power of two keeps it in range, and changes no digit of p.
+    _, exponent = math.frexp(max_abs(g))
+    b = np.ldexp(b, -exponent)
+    g = np.ldexp(g, -exponent)
+
+    p = np.zeros(g.size)
+    r = g  # the gradient of the model at p
+    d = -g
     rr = first_rr = dot(r, r)
-    for _ in range(2 * g.size):
-        if not rr > 1e-16 * first_rr:
+    for _ in range(2 * g.size):  # exact arithmetic would need only n steps
+        if not rr > _CG_TOLERANCE * first_rr:
             break
         bd = matvec(b, d)
         curvature = dot(d, bd)
-        if not (curvature > 0 and norm(further := axpy(rr / curvature, d, p)) < radius):
-            unit, inner = d / norm(d), p / radius
-            along = dot(inner, unit)
-            reach = math.sqrt(max(along * along + 1 - dot(inner, inner), 0.0)) - along
-            return axpy(reach * radius, unit, p), True
-        p, r = further, axpy(rr / curvature, bd, r)
-        previous_rr, rr = rr, dot(r, r)
+        if not curvature > 0:
+            return _to_boundary(p, d, radius), True
+        alpha = rr / curvature
+        next_p = axpy(alpha, d, p)
+        if not norm(next_p) < radius:
+            return _to_boundary(p, d, radius), True
+        p = next_p
+        r = axpy(alpha, bd, r)
+        previous_rr = rr
+        rr = dot(r, r)
         d = rr / previous_rr * d - r
     return p, False
 
 
+def _to_boundary(p: Vector, d: Vector, radius: float) -> Vector:
+    """The point where the ray from p along d leaves the trust region."""
+    unit = d / norm(d)
+    scaled_p = p / radius  # in units of the radius, so that no square overflows
+    along = dot(scaled_p, unit)
+    discriminant = along * along + 1 - dot(scaled_p, scaled_p)
+    distance = math.sqrt(max(discriminant, 0.0)) - along
+    return axpy(distance * radius, unit, p)
+
+
 def _orthonormal(vectors: deque[Vector]) -> Matrix:
-    """Orthonormal rows with the same span, less what rounding alone contributes."""
+    """Orthonormal rows with the same span, by Gram-Schmidt. A vector that adds only rounding error is left out."""
     basis: list[Vector] = []
     for v in vectors:
         length = norm(v)
-        for q in basis + basis:  # the second pass removes what the first one's rounding left
-            v = axpy(-dot(q, v), q, v)
-        if (left := norm(v)) > 1e-10 * length:
-            basis.append(v / left)
+        for _ in range(2):  # the second pass removes what the rounding of the first one left
+            for q in basis:
+                v = axpy(-dot(q, v), q, v)
+        remaining = norm(v)
+        if remaining > _DEPENDENT * length:
+            basis.append(v / remaining)
     return np.array(basis)
 
 
 def _combine(basis: Matrix, p: Vector) -> Vector:
+    """The vector whose coordinates in the basis are p."""
     step: Vector = p[0] * basis[0]
     for weight, q in zip(p[1:], basis[1:], strict=True):
         step = axpy(weight, q, step)
@@ -156,15 +203,23 @@ def _combine(basis: Matrix, p: Vector) -> Vector:
 
 
 def _projected_bfgs(pairs: deque[tuple[Vector, Vector]], basis: Matrix) -> Matrix:
-    """Q B Q' for the limited-memory matrix B = gamma I + the sum of weight v v'."""
-    gamma = dot(pairs[-1][1], pairs[-1][1]) / dot(*pairs[-1]) if pairs else 1.0
+    """The limited-memory BFGS matrix B in the coordinates of the basis.
+
+    B is gamma I plus the sum of weight v v' over the `updates`, of which each pair gives two.
+    """
+    gamma = 1.0
+    if pairs:
+        s, y = pairs[-1]
+        gamma = dot(y, y) / dot(s, y)
     updates: list[tuple[float, Vector]] = []
     for s, y in pairs:
         bs = gamma * s
         for weight, v in updates:
             bs = axpy(weight * dot(v, s), v, bs)
-        if (sbs := dot(s, bs)) > 0:
-            updates += [(1 / dot(s, y), y), (-1 / sbs, bs)]
+        sbs = dot(s, bs)
+        if sbs > 0:
+            updates.append((1 / dot(s, y), y))
+            updates.append((-1 / sbs, bs))
     b = gamma * np.eye(len(basis))
     for weight, v in updates:
         projected = matvec(basis, v)

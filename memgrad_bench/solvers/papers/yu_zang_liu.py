@@ -2,20 +2,23 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
-from memgrad_bench.arithmetic.vectors import axmy, dot, norm
+from memgrad_bench.arithmetic.vectors import Vector, axmy, dot, norm
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.options import Fraction, Memory, Positive
 from memgrad_bench.solvers.registries import GRADIENT_METHOD, method
 from memgrad_bench.solvers.searches.ray import Ray
 
+# For one of the last iterates j: f_j, and the sum of the predicted decreases -lambda g'd over the steps taken since.
+_Recent = tuple[float, float]
+
 
 def _check(options: Mapping[str, Any]) -> None:
     if not options["theta_min"] <= options["theta0"] <= options["theta_max"]:
-        raise InputError("theta_min <= theta0 <= theta_max must hold", "theta0")
+        raise InputError("theta0 must lie between theta_min and theta_max", "theta0")
     if options["sigma1"] > options["sigma2"]:
         raise InputError("sigma1 must not be above sigma2", "sigma1")
 
@@ -37,39 +40,66 @@ def yu_zang_liu(
     sigma1: Fraction = 0.1,
     sigma2: Fraction = 0.9,
 ) -> Iterator[Point]:
-    """Yu, Zang and Liu, Algorithm 2.1: d = theta (-g + beta d_prev), under a nonmonotone test.
+    """The nonmonotone spectral memory gradient method of Yu, Zang and Liu.
 
-    beta is Narushima and Yabe's: |g|^2 / (g'd_prev + |g| |d_prev|) if g'd_prev > 0, and otherwise 0. theta is
-    s's / s'y within its bounds (theta_max if s'y <= 0), or 1 if not `spectral`. The printed first trial is
-    lambda = -delta g'd / |d|^2, in which theta cancels; `unit` is lambda = 1. A trial passes if
-    max(rho_1, rho_2) >= gamma, and otherwise shrinks by a factor, or by interpolation within [sigma1, sigma2].
+    This is their Algorithm 2.1, with d = theta (-g + beta d_prev). beta is that of Narushima and Yabe:
+    |g|^2 / (g'd_prev + |g| |d_prev|) if g'd_prev > 0, and otherwise 0. theta is s's / s'y, kept within its bounds, or
+    theta_max if s'y <= 0. With `spectral: false`, theta is 1.
 
-    Departures: the garbled (3) is read as rho_1 = (f_l(k) - f_+) / (the sum of -lambda_j g_j'd_j for j = l(k)..k).
-    The paper's sigma2 = 1.2 contradicts its Step 0, so the default is 0.9.
+    The `printed` first trial step is lambda = -delta g'd / |d|^2, in which theta cancels, and the `unit` one is
+    lambda = 1. A trial passes if max(rho_1, rho_2) >= gamma. Otherwise it is multiplied by `shrink`, or by a factor in
+    [sigma1, sigma2] that interpolation gives.
+
+    There are two departures from the paper. Its formula (3) is garbled, and is read as
+    rho_1 = (f_l(k) - f_+) / (the sum of -lambda_j g_j'd_j for j = l(k)..k). Its sigma2 = 1.2 contradicts its Step 0, so
+    the default is 0.9.
     """
-    # For each of the last `memory` iterates j: f_j, and the sum of -lambda g'd over the steps taken since.
-    recent: deque[tuple[float, float]] = deque([(point.f, 0.0)], maxlen=memory)
-    d = -(theta0 if spectral else 1.0) * point.g
+    recent: deque[_Recent] = deque([(point.f, 0.0)], maxlen=memory)
+    theta = theta0 if spectral else 1.0
+    d = -theta * point.g
     while True:
         ray = Ray(objective, point, d)
-        f_l, since_l = max(reversed(recent), key=lambda entry: entry[0])  # of equals, the latest
-        first = -delta * ray.slope0 / ray.dd if first_step == "printed" else 1.0
-        for lam in ray.backtrack(first, ray.interpolate(sigma1, sigma2) if shrink == "interpolate" else shrink):
-            f, predicted = ray.phi(lam), -lam * ray.slope0
-            # rho >= gamma, multiplied out. At k = 0 the first test is the second, as rho_1 = 0 requires.
-            if (f_l - f >= gamma * (since_l + predicted) or point.f - f >= gamma * predicted) and ray.usable(lam):
-                break
+        lam = 1.0
+        if first_step == "printed":
+            lam = -delta * ray.slope0 / ray.dd
+        if shrink == "interpolate":
+            lam = _nonmonotone_step(ray, lam, ray.interpolate(sigma1, sigma2), recent, gamma)
         else:
-            raise ray.failure("the nonmonotone test max(rho_1, rho_2) >= gamma")
-        previous, point = point, ray.point(lam)
+            lam = _nonmonotone_step(ray, lam, shrink, recent, gamma)
+        previous = point
+        point = ray.point(lam)
         yield point
 
-        recent = deque(((f_j, since + predicted) for f_j, since in recent), maxlen=memory)
+        predicted = -lam * ray.slope0
+        recent = deque([(f_j, since_j + predicted) for f_j, since_j in recent], maxlen=memory)
         recent.append((point.f, 0.0))
-        slope = dot(point.g, d)
-        beta = point.gg / (slope + point.gnorm * norm(d)) if slope > 0 else 0.0
-        d = axmy(beta, d, point.g)
+        d = axmy(_narushima_yabe_beta(point, d), d, point.g)
         if spectral:
             s = point.x - previous.x
-            b = dot(s, point.g - previous.g)
-            d *= min(theta_max, max(theta_min, dot(s, s) / b if b > 0 else math.inf))
+            sy = dot(s, point.g - previous.g)
+            theta = dot(s, s) / sy if sy > 0 else math.inf
+            d *= min(theta_max, max(theta_min, theta))
+
+
+def _nonmonotone_step(
+    ray: Ray, first: float, shrink: float | Callable[[float], float], recent: Sequence[_Recent], gamma: float
+) -> float:
+    """The first trial step with max(rho_1, rho_2) >= gamma. Both tests are multiplied by their denominators."""
+    # l(k) is the iterate with the largest f. Of equal values, it is the latest.
+    f_l, since_l = max(reversed(recent), key=lambda entry: entry[0])
+    for lam in ray.backtrack(first, shrink):
+        f = ray.phi(lam)
+        predicted = -lam * ray.slope0
+        # The paper has rho_1 = 0 at k = 0. That needs no special case, since the two tests are then the same.
+        rho_1_passes = f_l - f >= gamma * (since_l + predicted)
+        rho_2_passes = ray.f0 - f >= gamma * predicted
+        if (rho_1_passes or rho_2_passes) and ray.usable(lam):
+            return lam
+    raise ray.failure("the nonmonotone test max(rho_1, rho_2) >= gamma")
+
+
+def _narushima_yabe_beta(point: Point, d_prev: Vector) -> float:
+    slope = dot(point.g, d_prev)
+    if slope > 0:
+        return point.gg / (slope + point.gnorm * norm(d_prev))
+    return 0.0
