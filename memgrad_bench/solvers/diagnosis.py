@@ -1,4 +1,4 @@
-"""The cause of a run's end, where the place that ended it could not know."""
+"""The cause of a run's end, in the cases where the code that ended the run could not know it."""
 
 import math
 from contextlib import suppress
@@ -6,50 +6,73 @@ from contextlib import suppress
 from memgrad_bench.arithmetic.vectors import EPS, axpy, dot, norm
 from memgrad_bench.core.noise import grid_of
 from memgrad_bench.core.objective import Objective, Point
-from memgrad_bench.core.result import Halt, Status
-from memgrad_bench.solvers.searches.trials import MARGIN, Flat, noise_at
+from memgrad_bench.core.result import Halt
+from memgrad_bench.solvers.searches.trials import (
+    ESTIMATED_ERROR_FACTOR,
+    MEASURED_ERROR_FACTOR,
+    NO_STEP_FOUND,
+    FlatStall,
+    max_cancellation_error,
+    noise_at,
+)
 
-_FAILURES = (Status.STALLED, Status.LINE_SEARCH_FAILED, Status.NON_FINITE)
+_SINGLE_PRECISION = 1e-6  # a bound on the relative spacing of numbers in single precision
+_MAX_NAMED_ERRORS = 3
 
 
 def cause(halt: Halt, point: Point | None, previous: Point | None) -> str:
-    """The message of `halt`, or a truer one. `point` is the last iterate, and `previous` the one before."""
-    if halt.status not in _FAILURES or point is None or not (point.has_g and point.finite):
+    """The message of `halt`, or a more accurate one. `point` is the last iterate, and `previous` the one before."""
+    if halt.status not in NO_STEP_FOUND:
+        return halt.message
+    if point is None or not point.has_g or not point.finite:
         return halt.message
     if point.gg == math.inf:
-        return f"g'g overflows at |g| = {point.gnorm:.3g}, though f and g are finite; f needs scaling down"
-    if point.gg == 0 < point.gnorm:
-        return "g'g underflows; f needs scaling up"
-    if isinstance(halt, Flat) and _could_fall_further(point, previous):
-        return "the method's steps are too short to change f, though a longer one along -g would lower it"
+        return f"g'g overflows at |g| = {point.gnorm:.3g}, although f and g are finite; f needs scaling down"
+    if point.gg == 0 and point.gnorm > 0:
+        return "g'g underflows to 0, although g is not zero; f needs scaling up"
+    if isinstance(halt, FlatStall) and _could_fall_further(point, previous):
+        return "the method's steps are too short to change f, although a longer step along -g would lower it"
     return halt.message
 
 
 def _could_fall_further(point: Point, previous: Point | None) -> bool:
-    """Whether the slope along -g lasts until f has fallen well clear of its rounding. Gradients can show that."""
-    if point.objective.differences or point.gg == 0:  # these are no finer than f
+    """Whether f falls along -g by clearly more than its rounding error. Gradients can show this where f cannot.
+
+    It does if half of the slope remains after a step that is long enough for such a decrease.
+    """
+    if point.objective.differences or point.gg == 0:  # differences are no more accurate than f itself
         return False
-    cancelling = min(
-        EPS * abs(point.objective.f0), 1e-10 * max(abs(point.f), 1.0)
-    )  # f's terms may be as large as f(x0)
-    # A round value may be a rounded one. Two of them say how coarsely; one alone, no more than single precision.
-    grid = (
-        grid_of([point.f, previous.f])
-        if previous and previous.f != point.f
-        else min(grid_of([point.f]), 1e-6 * abs(point.f))
-    )
-    alpha = 4 * max(MARGIN * max(noise_at(point), cancelling), 10 * grid) / point.gg
-    if previous:  # by the curvature over the last step, which costs nothing
+    alpha = 4 * _smallest_visible_decrease(point, previous) / point.gg
+    if previous:  # the curvature over the last step predicts the slope, and costs no evaluation
         return alpha * norm(point.g - previous.g) < 0.5 * norm(point.x - previous.x)
-    with suppress(Halt, Exception):  # no budget may be left, or g may raise there
-        return dot(point.objective.gradient(axpy(-alpha, point.g, point.x)), point.g) > 0.5 * point.gg
+    with suppress(Halt, Exception):  # the budget may be used up, or g may raise an exception there
+        g_further = point.objective.gradient(axpy(-alpha, point.g, point.x))
+        return dot(g_further, point.g) > 0.5 * point.gg
     return False
 
 
+def _smallest_visible_decrease(point: Point, previous: Point | None) -> float:
+    # The terms of f may still be as large as f(x0), and cancel.
+    cancellation = min(EPS * abs(point.objective.f0), max_cancellation_error(point.f))
+    rounding = max(noise_at(point), cancellation)
+
+    # A value with few digits may have been rounded. Two such values show how coarsely. One alone may be a coincidence,
+    # so it is taken to show single precision at most.
+    if previous and previous.f != point.f:
+        grid = grid_of([point.f, previous.f])
+    else:
+        grid = min(grid_of([point.f]), _SINGLE_PRECISION * abs(point.f))
+    return max(ESTIMATED_ERROR_FACTOR * rounding, MEASURED_ERROR_FACTOR * grid)
+
+
 def remarks(objective: Objective) -> str:
-    """What any message should add."""
+    """The text to add to the message of a run, whatever its status."""
     text = ""
-    if rejected := objective.rejected.total():
-        raised = ", ".join(name for name, _ in objective.rejected.most_common(3))
-        text += f"; {rejected} trial{' was' if rejected == 1 else 's were'} rejected for {raised}"
-    return text + " (gradient by central differences, counted in NF)" * bool(objective.differences)
+    rejected = objective.rejected.total()
+    if rejected:
+        trials_were = "1 trial was" if rejected == 1 else f"{rejected} trials were"
+        errors = ", ".join(name for name, _ in objective.rejected.most_common(_MAX_NAMED_ERRORS))
+        text += f"; {trials_were} rejected for {errors}"
+    if objective.differences:
+        text += " (gradient by central differences, counted in NF)"
+    return text

@@ -1,4 +1,4 @@
-"""The parts of a solver that are formulas: checked as plain data, and built into the functions that methods call."""
+"""The options of a solver that are formulas. They are checked as plain data, and built into functions for a run."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -12,7 +12,16 @@ from memgrad_bench.core.result import Halt, Status, Stop
 from memgrad_bench.formula.evaluate import evaluator
 from memgrad_bench.formula.graph import CONDITION, NUMBER, VECTOR, Formula
 from memgrad_bench.formula.parser import parse, refuse_unused, split_formula
-from memgrad_bench.solvers.formula_names import FIRST, STOP, TRIAL, AfterStep, Moment, OnRay, after_step, holds
+from memgrad_bench.solvers.formula_names import (
+    FIRST,
+    STOP,
+    TRIAL,
+    ValuesAfterStep,
+    ValuesAtPoint,
+    ValuesOnRay,
+    after_step,
+    holds,
+)
 from memgrad_bench.solvers.searches.ray import Ray
 from memgrad_bench.solvers.spec import FormulaSpec
 
@@ -30,7 +39,7 @@ _ROLES = {
     "direction": _Role("formula", "a direction", VECTOR),
     "restart": _Role("when", "the condition of a restart", CONDITION),
 }
-TESTS = ("decrease", "curvature")
+TRIAL_TESTS = ("decrease", "curvature")  # the options of `rule: formula` that test a trial step
 
 
 def resolve_formula(option: str, given: Any) -> FormulaSpec:
@@ -50,69 +59,85 @@ def parse_formula(option: str, spec: FormulaSpec) -> Formula:
 def search_formulas(
     texts: Mapping[str, Any], parameters: Mapping[str, Any], other_keys: Iterable[str] = ()
 ) -> dict[str, Formula]:
-    """Those of a search: `first`, and the tests of `rule: formula`."""
-    formulas = {key: parse(text, FIRST if key == "first" else TRIAL, parameters, key) for key, text in texts.items()}
+    """Parse the formulas of a line search, which are `first` and the tests of `rule: formula`."""
+    formulas = {}
+    for key, text in texts.items():
+        place = FIRST if key == "first" else TRIAL
+        formulas[key] = parse(text, place, parameters, key)
     refuse_unused(parameters, formulas.values(), other_keys)
     return formulas
 
 
 def checked_stop(given: object) -> Stop:
+    """The stopping rule, with its formula checked too."""
     stop = Stop.of(given)
     if stop.when is not None:
         parse(stop.when, STOP, key="when")
-        if stop.norm != 2 and not stop.gtol and "norm(g)" in stop.when:
-            notes.warning("stop.norm is for gtol; in stop.when, norm(g) is the 2-norm and norm(g, inf) the other")
+        norm_has_no_effect = stop.norm != 2 and not stop.gtol
+        if norm_has_no_effect and "norm(g)" in stop.when:
+            notes.warning(
+                "stop.norm is for gtol only; in stop.when, norm(g) is the 2-norm and norm(g, inf) is the maximum norm"
+            )
     return stop
 
 
 class Builder:
-    """Builds formulas, and notes how much of the past they need."""
+    """Builds the formulas of one run into functions, and notes which earlier values they need."""
 
     def __init__(self) -> None:
-        self.reach: dict[str, int] = {}
+        self.reach: dict[str, int] = {}  # for each name, the largest j for which a formula uses name[k-j]
 
-    def _function(self, formula: Formula) -> Callable[[Moment], Any]:
-        for name, j in {**formula.reach, **dict.fromkeys(formula.names & {"g0"}, 0)}.items():
+    def _function(self, formula: Formula) -> Callable[[ValuesAtPoint], Any]:
+        for name, j in formula.reach.items():
             self.reach[name] = max(self.reach.get(name, 0), j)
+        if "g0" in formula.names:
+            self.reach["g0"] = 0
         return evaluator(formula)
 
     def formula(self, option: str, spec: FormulaSpec) -> Callable[..., Any]:
-        value = self._function(parse_formula(option, spec))
+        """The function that a method gets as its `beta`, `direction` or `restart`."""
+        evaluate = self._function(parse_formula(option, spec))
         if _ROLES[option].kind == CONDITION:
-            return lambda step, d: holds(value, AfterStep(step, d))
-        return lambda step: value(AfterStep(step))
+            return lambda step, d: holds(evaluate, ValuesAfterStep(step, d))
+        return lambda step: evaluate(ValuesAfterStep(step))
 
     def search(self, texts: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[str, Callable[..., Any]]:
-        return {
-            key: partial(_first, self._function(formula))
-            if key == "first"
-            else partial(_test, self._function(formula), key)
-            for key, formula in search_formulas(texts, parameters).items()
-        }
+        """The function that a line search gets for each of its options that is a formula."""
+        functions: dict[str, Callable[..., Any]] = {}
+        for key, formula in search_formulas(texts, parameters).items():
+            evaluate = self._function(formula)
+            if key == "first":
+                functions[key] = partial(_first_trial, evaluate)
+            else:
+                functions[key] = partial(_test_trial, evaluate, key)
+        return functions
 
     def stopping_test(self, text: str) -> Callable[[Point, Point | None], bool]:
+        """The function for `stop.when`."""
         condition = self._function(parse(text, STOP, key="when"))
-        return lambda point, previous: holds(condition, Moment(point, previous))
+        return lambda point, previous: holds(condition, ValuesAtPoint(point, previous))
 
     def prepare(self, objective: Objective) -> None:
+        """Make the run keep the earlier values that the formulas need. Call this before the first step."""
         objective.past.keep(self.reach)
 
 
-def _first(value: Callable[[Moment], float], ray: Ray) -> float:
+def _first_trial(evaluate: Callable[[ValuesAtPoint], float], ray: Ray) -> float:
     try:
-        alpha = value(OnRay(ray))
+        alpha = evaluate(ValuesOnRay(ray))
     except BeforeStart:
         return ray.first("scaled")
     except ZeroDivisionError:
         raise Halt(Status.LINE_SEARCH_FAILED, "the formula for the first trial step divides by zero") from None
     if not 0 < alpha < math.inf:
-        raise Halt(Status.LINE_SEARCH_FAILED, f"the formula for the first trial step gives {alpha:.3g}")
+        message = f"the formula for the first trial step gives {alpha:.3g}, which is not positive and finite"
+        raise Halt(Status.LINE_SEARCH_FAILED, message)
     return float(alpha)
 
 
-def _test(condition: Callable[[Moment], bool], key: str, ray: Ray, alpha: float) -> bool:
+def _test_trial(condition: Callable[[ValuesAtPoint], bool], key: str, ray: Ray, alpha: float) -> bool:
     try:
-        return condition(OnRay(ray, alpha))
+        return condition(ValuesOnRay(ray, alpha))
     except BeforeStart:
-        message = f"`{key}` needs a value from before x0; give it one, as in (f_prev if k > 0 else f)"
+        message = f"`{key}` needs a value from before x0; say what to use at first, as in (f_prev if k > 0 else f)"
         raise Halt(Status.LINE_SEARCH_FAILED, message) from None

@@ -1,4 +1,4 @@
-"""The distance of each iterate from the minimiser that a run heads for, which shows the rate of convergence."""
+"""The minimiser that a run approaches. The distance of the iterates from it shows the rate of convergence."""
 
 from memgrad_bench.arithmetic.vectors import Vector, norm
 from memgrad_bench.core.problem import Problem
@@ -9,15 +9,25 @@ from memgrad_bench.solvers.driver import drive
 from memgrad_bench.solvers.resolve import resolve_solver
 
 _POLISH = {"method": "lbfgs", "memory": 20, "line_search": {"rule": "relaxed-wolfe", "first": 1, "c2": 0.9}}
+_POLISH_ITERATIONS = 300
+
+# L-BFGS goes to the known minimiser if it leaves at most this share of the distance, apart from rounding error.
+_REMAINING_SHARE = 1e-3
+_RELATIVE_ROUNDING = 1e-14
 
 
 def limit_of(problem: Problem, end: Vector) -> Vector:
-    """The known minimiser, if L-BFGS goes there from the run's end; otherwise the best that it can find."""
-
-    def lookup(registry: Registry, name: str) -> tuple[str, Entry]:
-        return name, registry[name]
-
-    method = build_solver(resolve_solver(_POLISH, lookup), lookup)
-    x = drive(method, problem.fun, problem.jac, end, Stop(gtol=0.0, max_iterations=300)).x
+    """The known minimiser, if L-BFGS goes there from the run's `end`. Otherwise the best point that L-BFGS finds."""
+    method = build_solver(resolve_solver(_POLISH, _by_name), _by_name)
+    stop = Stop(gtol=0.0, max_iterations=_POLISH_ITERATIONS)
+    polished = drive(method, problem.fun, problem.jac, end, stop).x
     known = problem.minimiser
-    return known if known is not None and norm(x - known) <= 1e-3 * norm(end - known) + 1e-14 * norm(known) else x
+    if known is not None:
+        tolerance = _REMAINING_SHARE * norm(end - known) + _RELATIVE_ROUNDING * norm(known)
+        if norm(polished - known) <= tolerance:
+            return known
+    return polished
+
+
+def _by_name(registry: Registry, name: str) -> tuple[str, Entry]:
+    return name, registry[name]

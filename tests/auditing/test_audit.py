@@ -7,7 +7,7 @@ import yaml
 from scipy.stats import binom
 
 from commands import rows
-from memgrad_bench import Status
+from memgrad_bench import Status, method, run_experiment
 from memgrad_bench.auditing.agreement import at_least, by_chance, count_agreeing, is_near
 from memgrad_bench.auditing.claim import claim_shares, tally_claim
 from memgrad_bench.auditing.impossible import find_impossible
@@ -154,6 +154,31 @@ def test_the_bound_for_quadratics_is_the_least_squares_one_and_rests_on_the_vers
         in typed.evidence
     )
     assert (bool(named.assumption), typed.assumption) == (True, "")
+
+
+def test_the_bound_for_quadratics_allows_for_the_maximum_norm(write):
+    """A real run meets gtol in the maximum norm while the least 2-norm of g is still far above it."""
+    problem = '{label: q, f: "sum((1 + i/n) * x[i]**2, i, 1, n)", n: 40000, x0: 1}'
+    text = f"solvers: {{A: {{line_search: exact}}}}\nproblems: [{problem}]\npublished: p.csv\n"
+    in_maximum_norm = Config(write("max.yaml", text + "stop: {gtol: 1e-2, norm: inf}"))
+    (run,) = run_experiment("max.yaml", jobs=1).itertuples()
+    assert run.status == "converged"
+    write("p.csv", f"Problem,A\nq,{run.ni}/{run.nf}/{run.ng}")
+    assert not impossible(in_maximum_norm)
+    assert impossible(Config(write("two.yaml", text + "stop: {gtol: 1e-2}")))
+
+
+def test_a_new_built_in_that_leaves_the_krylov_space_is_not_held_to_its_bound(write, monkeypatch):
+    def scaled(objective, point):
+        yield objective.at(point.x - point.g / (2 * np.arange(1, point.x.size + 1) ** 2))
+
+    scaled.__module__ = "memgrad_bench.solvers.methods.scaled"
+    monkeypatch.setattr(method, "entries", dict(method.entries))
+    method("scaled")(scaled)
+    write("p.csv", "Problem,New,CG\nq,2/3/3,2/3/3")
+    problem = '{label: q, f: "sum((i * x[i])**2, i, 1, n)", n: 30, x0: 1}'
+    config = Config(write("c.yaml", f"solvers: {{New: scaled, CG: cg}}\nproblems: [{problem}]\npublished: p.csv"))
+    assert [cell.solver for cell in impossible(config)] == ["CG"]
 
 
 @pytest.mark.parametrize(

@@ -255,7 +255,7 @@ def test_differences_give_no_false_success_under_a_formula():
         ({"line_search": ARMIJO | {"shrnk": 0.1}}, {}, "did you mean 'shrink'"),
         ({"line_search": ARMIJO | {"first": "alpha"}}, {}, "line_search.first: unknown name 'alpha'"),
         ({"line_search": {"first": "scaeld"}}, {}, "did you mean 'scaled'"),
-        ({"line_search": {"first": {"formula": "c1", "c1": 2}}}, {}, "first.c1: is a key of the search too"),
+        ({"line_search": {"first": {"formula": "c1", "c1": 2}}}, {}, "first.c1: this name is a key of the search too"),
         ({}, {"when": "norm(d) < 1"}, "stop.when: unknown name 'd'"),
         ({}, {"when": "norm(g)"}, "must be a condition"),
     ],
