@@ -1,29 +1,40 @@
-"""The `problems` of a config, expanded to the rows of its table."""
+"""The `problems` of a config, expanded to the rows of its table.
+
+One entry can give many rows: one for each member of a set, each value in a list of options, each start and each scale.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import starmap
 from pathlib import Path
 from typing import Any
 
-from memgrad_bench.config.catalogue import build_problem, find_problem, minimum_of, resolve_problem, set_members
+from memgrad_bench.config.catalogue import (
+    FoundProblem,
+    build_problem,
+    find_problem,
+    minimum_of,
+    resolve_problem,
+    set_members,
+)
 from memgrad_bench.config.document import Document
 from memgrad_bench.config.overlay import grid, grid_label, grid_size
+from memgrad_bench.config.problem_entry import COMMON_KEYS, ProblemEntry
 from memgrad_bench.config.problem_names import note_namesake
 from memgrad_bench.config.problem_spec import Function, ProblemSpec, TypedFunction, UserFunction
-from memgrad_bench.config.starts import from_each_start, starts_in
+from memgrad_bench.config.starts import resolve_start, starts_in
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.errors import InputError, inside
 from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import known_keys, take_keys, validate
-from memgrad_bench.core.problem import Problem, Size
+from memgrad_bench.core.problem import Member, Problem, Size
 from memgrad_bench.core.spelling import canonical, suggestion
+from memgrad_bench.formula.graph import Formula
 from memgrad_bench.formula.parser import formula_text, parameters_of, parse, refuse_unused
 from memgrad_bench.formula.problem import FUNCTION, MINIMUM, START, expanded_function
 
-_KINDS = ("name", "set", "fun")
-_COMMON = ("label", "x0", "scale")
+_KEYS_BESIDE_F = (*COMMON_KEYS, "minimum")  # a parameter that f does not use may be one of these, misspelt
+_NO_BREAK_SPACE = "\xa0"
 
 
 @dataclass(frozen=True)
@@ -35,165 +46,59 @@ class Case:
     spec: ProblemSpec
 
 
+class _SharedOptions:
+    """The config's `problem_options`. Each applies to every named problem that takes it."""
+
+    def __init__(self, given: dict[str, Any]) -> None:
+        self._given = given
+        self._known: set[str] = set()  # the options of all problems that were seen
+
+    def taken_by(self, found: FoundProblem) -> dict[str, Any]:
+        self._known.update(found.entry.options)
+        names = {canonical(name) for name in found.entry.options}
+        return {key: value for key, value in self._given.items() if canonical(key) in names}
+
+    def refuse_unused(self) -> None:
+        names = {canonical(name) for name in self._known}
+        for key in self._given:
+            if canonical(key) not in names:
+                hint = suggestion(key, sorted(self._known))
+                raise InputError(f"no problem takes '{key}'; {hint}", "problem_options", key)
+
+
 def count_cases(problems: Any) -> int:
     """How many rows there will be, found without building one."""
     count = 0
     for index, given in enumerate(_entries(problems)):
         with inside(index):
-            own, options = _split(given)
-            with inside("set"):
-                members = len(set_members(own["set"])) if "set" in own else 1
-            count += members * grid_size(options | {"scale": own.get("scale")}) * len(starts_in(own.get("x0")))
+            count += _count_rows(ProblemEntry.of(given))
     return count
 
 
 def expand_cases(problems: Any, shared: dict[str, Any], code: Code) -> list[Case]:
-    """`shared` holds options for every named problem that takes them."""
+    """The rows, in the config's order. `shared` holds options for every named problem that takes them."""
+    shared_options = _SharedOptions(shared)
     cases: dict[tuple[str, int], Case] = {}
-    offered: set[str] = set()
     for index, given in enumerate(_entries(problems)):
         with inside("problems", index):
-            own, options = _split(given)
-            for case in _expand(own, options, shared, offered, code):
+            for case in _expand(ProblemEntry.of(given), shared_options, code):
                 if (case.label, case.n) in cases:
-                    raise InputError(f"'{case.label}' with n = {case.n} is a row already; give one of them a label")
+                    raise InputError(
+                        f"'{case.label}' with n = {case.n} is a row already; give one of the two rows another 'label'"
+                    )
                 cases[case.label, case.n] = case
-    for key in shared:
-        if canonical(key) not in map(canonical, offered):
-            raise InputError(f"no problem takes '{key}'; {suggestion(key, sorted(offered))}", "problem_options", key)
+    shared_options.refuse_unused()
     return list(cases.values())
-
-
-def label_text(value: Any) -> str:
-    text = " ".join(validate(str, value).split("\n")).strip()
-    if not text or not text.replace("\xa0", " ").isprintable():
-        raise InputError(f"a label must be visible text on one line, got {brief(value)}")
-    return str(text)
-
-
-def _entries(problems: Any) -> list[Any]:
-    if not isinstance(problems, list) or not problems:
-        raise InputError(f"expected a list of problems, each on a line that starts with '- ', got {brief(problems)}")
-    return problems
-
-
-def _split(given: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The keys that every kind of entry knows, and the rest."""
-    if not isinstance(given, dict):
-        return {"name": given}, {}
-    ours = {key: value for key, value in given.items() if canonical(key) in (*_KINDS, *_COMMON)}
-    own, rest = known_keys(ours, (*_KINDS, *_COMMON)), {key: given[key] for key in given if key not in ours}
-    kinds = sum(kind in own for kind in _KINDS)
-    if not kinds and "f" in take_keys(rest, ["f"])[0]:  # beside a name, f may be an option of a user's builder
-        formulas, rest = take_keys(rest, ("f", "minimum"))
-        return own | formulas, rest
-    if kinds != 1:
-        known_keys(rest, (*_KINDS, "f", *_COMMON, "n", "jac"))
-        raise InputError("a problem needs exactly one of 'name', 'set', 'f' and 'fun'")
-    return own, rest
-
-
-def _expand(
-    own: dict[str, Any], options: dict[str, Any], shared: dict[str, Any], offered: set[str], code: Code
-) -> Iterator[Case]:
-    with inside("label"):
-        label = None if own.get("label") is None else label_text(own["label"])
-    if "f" in own:
-        yield from _by_formula(own, options, label)
-        return
-    if "fun" in own:
-        yield from _own_function(own, known_keys(options, ("jac", "n", *_COMMON)), label, code)
-        return
-    for member in set_members(own["set"]) if "set" in own else [{"name": own["name"]}]:
-        with inside("name"):
-            name, entry, implied = find_problem(member["name"], code)
-        offered.update(entry.options)
-        title = f"{name}:{implied['sif']}" if implied else str(name)
-        if "set" not in own and entry.built_in and not implied:
-            note_namesake(own["name"], name)
-            if isinstance(own["name"], str) and canonical(own["name"]) != canonical(title):
-                title = label_text(own["name"])  # as the paper spells it
-        title = title if label is None else f"{label} {title}" if "set" in own else label
-        # The entry's own options come first, then the shared ones, then the set's.
-        taken = {key: value for key, value in shared.items() if canonical(key) in map(canonical, entry.options)}
-        preset = {key: value for key, value in member.items() if key != "name"}
-        for chosen, picked in grid(options):
-            layers = {canonical(key): (key, value) for layer in (preset, taken) for key, value in layer.items()}
-            given = dict(pair for key, pair in layers.items() if key not in map(canonical, chosen)) | chosen
-            try:
-                named, n = resolve_problem(member["name"], given, code, other_keys=_COMMON)
-            except InputError as error:
-                error.message += f" (for {name})" if "set" in own or taken else ""
-                raise
-            shown = grid_label(title, [(key, value) for key, value in picked if canonical(key) != "n"])
-            yield from _from_each_start(shown, n, named, own)
-
-
-def _own_function(own: dict[str, Any], rest: dict[str, Any], label: str | None, code: Code) -> Iterator[Case]:
-    function = UserFunction(own["fun"], rest.get("jac"))
-    for key, reference in vars(function).items():
-        with inside(key):
-            if key == "fun" or not (reference is None or reference is True):
-                code.load(reference)
-    if own.get("x0") is None:
-        raise InputError("a problem given by 'fun' needs the start point 'x0'")
-    for size, _ in grid(rest.get("n")):
-        with inside("n"):
-            n = None if size is None else validate(Size, size)
-        yield from _from_each_start(label or own["fun"], n, function, own)
-
-
-def _by_formula(own: dict[str, Any], options: dict[str, Any], label: str | None) -> Iterator[Case]:
-    texts = {}
-    for key in ("f", "minimum"):
-        with inside(key):
-            texts[key] = None if key == "minimum" and own.get(key) is None else formula_text(own[key])
-    for chosen, picked in grid(options):
-        size, given = take_keys(chosen, ["n"])
-        with inside("n"):
-            n = None if size.get("n") is None else validate(Size, size["n"])
-        parameters = parameters_of(given)
-        if taken := [key for key in ("scale", "label") if key in own and re.search(rf"\b{key}\b", texts["f"] or "")]:
-            raise InputError("is a key of every problem, so it cannot name a parameter", taken[0])
-        f = parse(texts["f"] or "", FUNCTION, parameters, "f")
-        if own.get("x0") is None:
-            refuse_unused(parameters, [f], (*_COMMON, "minimum"))
-            raise InputError("a problem given by 'f' needs the start point 'x0'")
-        starts = starts_in(own["x0"])
-        if n is None and not all(isinstance(each, list) for each in starts):
-            if not f.components or f.names:
-                raise InputError("this problem needs 'n', or else an 'x0' that lists every component")
-            n = f.components
-        sized = {key for key in chosen if key not in given}
-        shown = grid_label(
-            label or " ".join(f.position.text.split()), [pair for pair in picked if pair[0] not in sized]
-        )
-        function = TypedFunction(texts["f"] or "", texts["minimum"], parameters)
-        cases = list(_from_each_start(shown, n, function, own))
-        others = [parse(texts["minimum"], MINIMUM, parameters, "minimum")] if texts["minimum"] else []
-        given_starts = [case.spec.start.x0 for case in cases if case.spec.start]
-        others += [parse(each["formula"], START, each) for each in given_starts if isinstance(each, dict)]
-        refuse_unused(parameters, [f, *others], (*_COMMON, "minimum"))
-        for case in {case.n: case for case in cases}.values():
-            expanded_function(f, case.n)
-            minimum_of(function, case.n)
-        yield from cases
-
-
-def _from_each_start(label: str, n: int | None, function: Function, own: dict[str, Any]) -> Iterator[Case]:
-    return starmap(Case, from_each_start(label, n, function, own))
 
 
 def only_case(entry: Any, code: Code) -> Case:
     """The one row of an entry that stands outside a config."""
-    try:
-        cases = [] if count_cases([entry]) > 1 else list(_expand(*_split(entry), {}, set(), code))
-    except InputError as error:
-        error.path = error.path[error.path[:1] == (0,) :]
-        raise
-    if len(cases) != 1:
-        raise InputError("this must be one problem; a set or a list of values needs a config")
-    return cases[0]
+    checked = ProblemEntry.of(entry)
+    if _count_rows(checked) == 1:
+        cases = list(_expand(checked, _SharedOptions({}), code))
+        if len(cases) == 1:
+            return cases[0]
+    raise InputError("this must be one problem; a set or a list of values needs a config")
 
 
 def load_problem(name: str | Mapping[str, Any], **options: Any) -> Problem:
@@ -202,9 +107,215 @@ def load_problem(name: str | Mapping[str, Any], **options: Any) -> Problem:
     """
     code = Code(Path.cwd(), portable=False)
     if isinstance(name, Mapping):
-        spec = only_case(Document({**name, **options}, "").data, code).spec
+        entry = Document({**name, **options}, "").data
+        spec = only_case(entry, code).spec
     else:
         named, _ = resolve_problem(name, options, code)
         note_namesake(name, named.name)
         spec = ProblemSpec(named)
-    return build_problem(spec, Code(Path.cwd(), portable=False))  # afresh: the first try may have drawn random numbers
+    # A user's module is loaded again, because checking the problem may have drawn from its random numbers.
+    fresh_code = Code(Path.cwd(), portable=False)
+    return build_problem(spec, fresh_code)
+
+
+def label_text(value: Any) -> str:
+    """The checked label of a row or a column."""
+    typed: str = validate(str, value)
+    text = typed.replace("\n", " ").strip()
+    is_visible = text.replace(_NO_BREAK_SPACE, " ").isprintable()
+    if not text or not is_visible:
+        raise InputError(f"a label must be visible text on one line, got {brief(value)}")
+    return text
+
+
+def _entries(problems: Any) -> list[Any]:
+    if not isinstance(problems, list) or not problems:
+        raise InputError(f"expected a list of problems, each on a line that starts with '- ', got {brief(problems)}")
+    return problems
+
+
+def _count_rows(entry: ProblemEntry) -> int:
+    members = 1
+    if entry.kind == "set":
+        with inside("set"):
+            members = len(set_members(entry.function))
+    combinations = grid_size(entry.options | {"scale": entry.scale})
+    return members * combinations * len(starts_in(entry.x0))
+
+
+def _expand(entry: ProblemEntry, shared: _SharedOptions, code: Code) -> Iterator[Case]:
+    label = None
+    if entry.label is not None:
+        with inside("label"):
+            label = label_text(entry.label)
+
+    if entry.kind == "f":
+        yield from _by_formula(entry, label)
+    elif entry.kind == "fun":
+        yield from _by_user_function(entry, label, code)
+    elif entry.kind == "set":
+        for member in set_members(entry.function):
+            yield from _by_name(entry, label, member, shared, code)
+    else:
+        yield from _by_name(entry, label, {"name": entry.function}, shared, code)
+
+
+def _from_each_start(entry: ProblemEntry, label: str, n: int | None, function: Function) -> Iterator[Case]:
+    """A row for each start and each scale. If `n` is None, the length of the start decides it."""
+    starts = starts_in(entry.x0)
+    parameters = function.parameters if isinstance(function, TypedFunction) else {}
+    for number, given in enumerate(starts, 1):
+        start = resolve_start(given, n, parameters)
+        size = start.n if start else n
+        assert size is not None
+        start_label = label
+        if len(starts) > 1:
+            start_label += f" start {number}"
+        for factor, _ in grid(entry.scale):
+            with inside("scale"):
+                scale = validate(float, factor)
+            row_label = start_label
+            if scale != 1:
+                row_label += f" ({scale:g} x0)"
+            yield Case(row_label, size, ProblemSpec(function, start, scale))
+
+
+def _optional_size(given: Any) -> int | None:
+    if given is None:
+        return None
+    with inside("n"):
+        n: int = validate(Size, given)
+    return n
+
+
+# Entries with `name` or `set`
+
+
+def _by_name(
+    entry: ProblemEntry, label: str | None, member: Member, shared: _SharedOptions, code: Code
+) -> Iterator[Case]:
+    """The rows of one problem. `member` holds its name, and the options that its set gives it."""
+    with inside("name"):
+        found = find_problem(member["name"], code)
+    title = _title(entry, label, found)
+    from_set = {key: value for key, value in member.items() if key != "name"}
+    from_shared = shared.taken_by(found)
+
+    for chosen, picked in grid(entry.options):
+        options = _by_precedence(from_set, from_shared, chosen)
+        try:
+            named, n = resolve_problem(member["name"], options, code, other_keys=COMMON_KEYS)
+        except InputError as error:
+            if entry.kind == "set" or from_shared:  # the faulty option then reaches several problems
+                error.message += f" (for {found.name})"
+            raise
+        # n has a column of its own, so the label does not repeat it.
+        shown = [(key, value) for key, value in picked if canonical(key) != "n"]
+        yield from _from_each_start(entry, grid_label(title, shown), n, named)
+
+
+def _title(entry: ProblemEntry, label: str | None, found: FoundProblem) -> str:
+    """The label of a named problem's rows, before their options and starts are added."""
+    title = found.full_name
+    if entry.kind == "set":
+        if label is None:
+            return title
+        return f"{label} {title}"
+
+    typed = entry.function
+    if found.entry.built_in and not found.implied_options:
+        note_namesake(typed, found.name)
+        if isinstance(typed, str) and canonical(typed) != canonical(title):
+            title = label_text(typed)  # as the paper spells it
+    return label or title
+
+
+def _by_precedence(from_set: dict[str, Any], from_shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """An entry's own options win over the shared ones, and those win over the set's, however each is spelt."""
+    inherited = {}
+    for key, value in [*from_set.items(), *from_shared.items()]:
+        inherited[canonical(key)] = (key, value)
+    for key in own:
+        inherited.pop(canonical(key), None)
+    return dict(inherited.values()) | own
+
+
+# Entries with `fun`
+
+
+def _by_user_function(entry: ProblemEntry, label: str | None, code: Code) -> Iterator[Case]:
+    options = known_keys(entry.options, ("jac", "n", *COMMON_KEYS))
+    function = UserFunction(entry.function, options.get("jac"))
+    with inside("fun"):
+        code.load(function.fun)
+    if function.jac is not None and function.jac is not True:
+        with inside("jac"):
+            code.load(function.jac)
+    if entry.x0 is None:
+        raise InputError("a problem given by 'fun' needs the start point 'x0'")
+    for size, _ in grid(options.get("n")):
+        yield from _from_each_start(entry, label or function.fun, _optional_size(size), function)
+
+
+# Entries with `f`
+
+
+def _by_formula(entry: ProblemEntry, label: str | None) -> Iterator[Case]:
+    with inside("f"):
+        text = formula_text(entry.function)
+    minimum = None
+    if entry.minimum is not None:
+        with inside("minimum"):
+            minimum = formula_text(entry.minimum)
+
+    for chosen, picked in grid(entry.options):
+        size, given_parameters = take_keys(chosen, ["n"])
+        n = _optional_size(size.get("n"))
+        function = TypedFunction(text, minimum, parameters_of(given_parameters))
+        _refuse_keys_as_parameters(entry, text)
+        f = parse(text, FUNCTION, function.parameters, "f")
+        if entry.x0 is None:
+            refuse_unused(function.parameters, [f], _KEYS_BESIDE_F)  # x0 may be there, but misspelt
+            raise InputError("a problem given by 'f' needs the start point 'x0'")
+        if n is None:
+            n = _implied_size(f, entry.x0)
+
+        title = label or " ".join(f.position.text.split())
+        # n has a column of its own, so the label does not repeat it. An N beside it is a parameter.
+        spelling_of_n = chosen.keys() - given_parameters.keys()
+        shown = [(key, value) for key, value in picked if key not in spelling_of_n]
+        cases = list(_from_each_start(entry, grid_label(title, shown), n, function))
+        _check_formulas(function, f, cases)
+        yield from cases
+
+
+def _refuse_keys_as_parameters(entry: ProblemEntry, text: str) -> None:
+    for key in ("scale", "label"):
+        if key in entry.common_keys and re.search(rf"\b{key}\b", text):
+            raise InputError(f"'{key}' is a key of every problem, so it cannot name a parameter of f", key)
+
+
+def _implied_size(f: Formula, x0: Any) -> int | None:
+    """The size of a problem that gives no n. None means that each start has its own length."""
+    if all(isinstance(start, list) for start in starts_in(x0)):
+        return None
+    # A formula that is written in x1, x2, ... alone has as many variables as its highest number says.
+    if f.components and not f.names:
+        return f.components
+    raise InputError("this problem needs 'n', or else an 'x0' that lists every component")
+
+
+def _check_formulas(function: TypedFunction, f: Formula, cases: list[Case]) -> None:
+    """Refuse a parameter that no formula uses, and a fault that shows only at some n, such as an index beyond n."""
+    formulas = [f]
+    if function.minimum:
+        formulas.append(parse(function.minimum, MINIMUM, function.parameters, "minimum"))
+    for case in cases:
+        start = case.spec.start
+        if start and isinstance(start.x0, dict):
+            formulas.append(parse(start.x0["formula"], START, start.x0))
+    refuse_unused(function.parameters, formulas, _KEYS_BESIDE_F)
+
+    for n in dict.fromkeys(case.n for case in cases):
+        expanded_function(f, n)
+        minimum_of(function, n)

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,25 +22,58 @@ from memgrad_bench.formula.problem import FUNCTION, MINIMUM, START, fixed_value,
 
 CUTEST = "cutest"
 
+_LARGE_N = 100_000  # above this, a built-in problem is not built just to learn its size
+_JITTERS = (-2, -1, 1, 2)  # the moves of a component, in units of its last place
+
+
+class FoundProblem(NamedTuple):
+    name: Any  # as a spec keeps it
+    entry: Entry
+    implied_options: dict[str, Any]  # those that the name itself gives, as cutest:NAME does
+
+    @property
+    def full_name(self) -> str:
+        if self.implied_options:
+            return f"{self.name}:{self.implied_options['sif']}"
+        return str(self.name)
+
 
 def set_members(name: object) -> list[Member]:
+    """The name and the options of each problem in a set."""
     import_collections()
-    return list(problem_sets[choose(name, problem_sets, "problem set")]())
+    members = problem_sets[choose(name, problem_sets, "problem set")]
+    return list(members())
 
 
-def find_problem(name: Any, code: Code) -> tuple[Any, Entry, dict[str, Any]]:
-    """The name to keep, the entry, and the options that the name itself gives (as cutest:NAME does)."""
+def find_problem(name: Any, code: Code) -> FoundProblem:
+    """The problem that `name` stands for: one of CUTEst, a built-in one in any of its spellings, or a user's."""
     import_collections()
-    if isinstance(name, str) and canonical(name).startswith(f"{CUTEST}:"):
-        return CUTEST, problem[CUTEST], {"sif": name.partition(":")[2].strip().upper()}
-    if not isinstance(name, str) or name.endswith(".py") or canonical(name) in map(canonical, _own_names()):
-        return *code.lookup(problem, name), {}
-    if found := (is_andreis(name) or not is_reference(name)) and name_of(name):
-        return found, problem[found], {}
-    # A user's own module may be called andrei.
-    if is_reference(name) and not (is_andreis(name) and not code.has_module("andrei")):
-        return *code.lookup(problem, name), {}
+    if not isinstance(name, str):
+        return _users_problem(name, code)
+    if canonical(name).startswith(f"{CUTEST}:"):
+        sif = name.partition(":")[2].strip().upper()
+        return FoundProblem(CUTEST, problem[CUTEST], {"sif": sif})
+    if name.endswith(".py") or _is_registered_by_user(name):
+        return _users_problem(name, code)
+    if is_reference(name) and not is_andreis(name):
+        return _users_problem(name, code)
+
+    built_in_name = name_of(name)
+    if built_in_name:
+        return FoundProblem(built_in_name, problem[built_in_name], {})
+    if is_andreis(name) and code.has_module("andrei"):  # a user's own module may be called andrei
+        return _users_problem(name, code)
     raise unknown(name)
+
+
+def _users_problem(name: Any, code: Code) -> FoundProblem:
+    kept_name, entry = code.lookup(problem, name)
+    return FoundProblem(kept_name, entry, {})
+
+
+def _is_registered_by_user(name: str) -> bool:
+    registered = [canonical(each) for each, entry in problem.entries.items() if not entry.built_in]
+    return canonical(name) in registered
 
 
 def is_collected(name: object) -> bool:
@@ -49,33 +82,45 @@ def is_collected(name: object) -> bool:
     return name in problem.entries and problem.entries[str(name)].built_in
 
 
-def _own_names() -> list[str]:
-    return [name for name, entry in problem.entries.items() if not entry.built_in]
-
-
 def resolve_problem(
     name: Any, options: Mapping[str, Any], code: Code, other_keys: Iterable[str] = ()
 ) -> tuple[Named, int]:
     """A named problem with all its options, and its n. `other_keys` are what else a misspelt option may have meant."""
     with inside("name"):
-        name, entry, implied = find_problem(name, code)
-    options = {**implied, **options}
-    asked = None
+        found = find_problem(name, code)
+    entry = found.entry
+    options = {**found.implied_options, **options}
+    asked_n = None
     if "n" not in entry.options:  # a problem of one size may still be asked for by that size
-        with inside("n"):
-            asked = next((validate(Size, options.pop(key)) for key in list(options) if canonical(key) == "n"), None)
+        asked_n = _pop_size(options)
     known_keys(options, [*entry.options, *other_keys], "option")
     resolved = entry.resolve(options)
+
+    n = _size_of(entry, resolved)
+    if asked_n is not None and asked_n != n:
+        message = f"{entry.name} has n = {n}, and no other size"
+        scalable = entry.built_in and name_of(f"extended {entry.name}")
+        if scalable:
+            message += f"; for other sizes, see {scalable}"
+        raise InputError(message, "n")
+    return Named(found.name, resolved), n
+
+
+def _pop_size(options: dict[str, Any]) -> int | None:
+    for key in options:
+        if canonical(key) == "n":
+            with inside("n"):
+                n: int = validate(Size, options.pop(key))
+            return n
+    return None
+
+
+def _size_of(entry: Entry, options: dict[str, Any]) -> int:
     if entry.facts.size:
-        n = entry.facts.size(resolved)
-    elif entry.built_in and resolved.get("n", 0) > 100_000:
-        n = resolved["n"]  # not worth building just to be told
-    else:
-        n = _call_builder(entry, resolved).n
-    if asked not in (None, n):
-        scalable = name_of(f"extended {entry.name}") if entry.built_in else None
-        raise InputError(f"{entry.name} has n = {n}, and no other size{f'; see {scalable}' if scalable else ''}", "n")
-    return Named(name, resolved), n
+        return entry.facts.size(options)
+    if entry.built_in and options.get("n", 0) > _LARGE_N:
+        return int(options["n"])
+    return _call_builder(entry, options).n
 
 
 def _call_builder(entry: Entry, options: Mapping[str, Any]) -> Problem:
@@ -91,35 +136,44 @@ def _call_builder(entry: Entry, options: Mapping[str, Any]) -> Problem:
 
 
 def build_problem(spec: ProblemSpec, code: Code) -> Problem:
+    """The problem, with the start that the spec gives it."""
     built = _with_its_own_start(spec, code)
-    x0 = start_of(spec.start) if spec.start else built.x0
+    x0 = built.x0
+    if spec.start:
+        x0 = start_of(spec.start)
     if spec.scale != 1:
         x0 = spec.scale * x0
     if spec.jitter is not None:
         x0 = _jittered(x0, spec.jitter)
-    return built if x0 is built.x0 else replace(built, x0=x0)
+    if x0 is built.x0:
+        return built
+    return replace(built, x0=x0)
 
 
 def _with_its_own_start(spec: ProblemSpec, code: Code) -> Problem:
     function = spec.function
     if isinstance(function, Named):
-        _, entry, _ = find_problem(function.name, code)
-        return _call_builder(entry, function.options)
+        return _call_builder(find_problem(function.name, code).entry, function.options)
+
+    # The other kinds have no start of their own. The spec always has one, which will replace the placeholder.
     assert spec.start is not None
-    no_start = np.zeros(1)  # the other kinds always have a start in the spec
+    placeholder = np.zeros(1)
     if isinstance(function, UserFunction):
-        jac = code.load(function.jac) if isinstance(function.jac, str) else function.jac
-        return Problem(code.load(function.fun), jac, no_start)
+        jac = function.jac
+        if isinstance(jac, str):
+            jac = code.load(jac)
+        return Problem(code.load(function.fun), jac, placeholder)
     formula = parse(function.f, FUNCTION, function.parameters, "f")
     fun, jac = function_and_gradient(formula, spec.start.n)
-    return Problem(fun, jac, no_start, minimum_of(function, spec.start.n))
+    return Problem(fun, jac, placeholder, minimum_of(function, spec.start.n))
 
 
 def start_of(start: Start) -> Vector:
     if isinstance(start.x0, list):
         return np.resize(start.x0, start.n)
     parameters = dict(start.x0)
-    formula = parse(parameters.pop("formula"), START, parameters, "x0")
+    text = parameters.pop("formula")
+    formula = parse(text, START, parameters, "x0")
     return np.asarray(fixed_value(formula, start.n, START))
 
 
@@ -131,7 +185,10 @@ def minimum_of(function: TypedFunction, n: int) -> float | None:
 
 
 def _jittered(x0: Vector, seed: int) -> Vector:
-    """Each component moved by up to 2 units in its last place; a zero, in the last place of the largest or of 1."""
+    """x0 with each component moved by one or two units in its last place."""
     draw = random.Random(seed).random  # Python promises that this stream never changes
-    moves = np.array([(-2, -1, 1, 2)[int(4 * draw())] for _ in range(x0.size)])
-    return np.asarray(x0 + moves * np.where(x0 == 0, EPS * (np.abs(x0).max() or 1.0), np.spacing(np.abs(x0))))
+    moves = np.array([_JITTERS[int(len(_JITTERS) * draw())] for _ in range(x0.size)])
+    # The last place of 0 is too small to matter, so a zero takes that of the largest component, or else that of 1.
+    largest = np.abs(x0).max() or 1.0
+    units = np.where(x0 == 0, EPS * largest, np.spacing(np.abs(x0)))
+    return np.asarray(x0 + moves * units)

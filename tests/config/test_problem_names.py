@@ -46,12 +46,12 @@ def test_the_codes_of_mgh_are_its_problems_in_order():
 def test_every_name_and_alias_leads_to_its_own_problem():
     assert [name for name in problem.built_in() if name_of(name) != name] == []
     assert [
-        (each, name) for name, aliases in _table()["aliases"].items() for each in aliases if name_of(each) != name
+        (each, name) for name, aliases in _table().aliases.items() for each in aliases if name_of(each) != name
     ] == []
 
 
 def test_a_name_that_andrei_gives_to_another_function_has_a_note():
-    noted = {normal_forms(name)[0] for name in _table()["namesakes"]}
+    noted = {normal_forms(name)[0] for name in _table().namesakes}
     for name, entry in problem.built_in().items():
         plain = name.removeprefix("andrei:")
         if plain != name and plain in problem.entries and f"same problem as {plain}." not in entry.facts.notes:
