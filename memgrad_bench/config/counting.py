@@ -1,4 +1,7 @@
-"""The usual ways in which a table counts, as changes to memgrad's own counts."""
+"""The usual ways in which papers count iterations and evaluations.
+
+Each is a change to memgrad's own counts after the run, so a run need not be repeated to be counted another way.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -10,6 +13,7 @@ from memgrad_bench.core.options import options_of, resolve_options
 Values = Literal["calls", "again", "searches"]
 Gradients = Literal["calls", "again", "with-f"]
 
+# What the note below a table says for each setting that is not the default.
 _WORDS = {
     ("ni_from", 1): "NI counts from 1",
     ("x0", False): "evaluations at x0 do not count",
@@ -22,8 +26,10 @@ _WORDS = {
 
 @dataclass(frozen=True)
 class Counting:
+    """How one column counts. The defaults leave memgrad's counts as they are."""
+
     ni_from: Literal[0, 1] = 0
-    x0: bool = True
+    x0: bool = True  # whether the evaluations at x0 count
     nf: Values = "calls"
     ng: Gradients = "calls"
 
@@ -32,23 +38,37 @@ class Counting:
         return cls(**resolve_options(options_of(cls), given))
 
     def applied(self, counts: Mapping[str, Any]) -> dict[str, Any]:
-        """The counts may be arrays."""
+        """memgrad's NI, NF and NG, counted in this way. They may be arrays."""
         ni, nf, ng = counts["ni"], counts["nf"], counts["ng"]
         values = {"calls": nf, "again": nf + ni, "searches": ni + 1}[self.nf]
         gradients = {"calls": ng, "again": ng + ni, "with-f": nf}[self.ng]
-        left_out = int(not self.x0)
-        return {"ni": ni + self.ni_from, "nf": values - left_out, "ng": gradients - left_out * (gradients > 0)}
+        if not self.x0:
+            values = values - 1
+            gradients_at_x0 = gradients > 0  # 1, or 0 for a run that never evaluated g
+            gradients = gradients - gradients_at_x0
+        return {"ni": ni + self.ni_from, "nf": values, "ng": gradients}
 
     def changes(self) -> dict[str, Any]:
+        """The settings that differ from the defaults."""
         return {key: value for key, value in asdict(self).items() if value != getattr(Counting, key)}
 
     def __str__(self) -> str:
-        return ", ".join(_WORDS[each] for each in self.changes().items())
+        return ", ".join(_WORDS[change] for change in self.changes().items())
 
 
 def usual_countings(printed: set[str]) -> list[Counting]:
-    """Those that differ in the printed counts; the plainest first."""
-    every = (Counting(*each) for each in product((0, 1), (True, False), get_args(Values), get_args(Gradients)))
-    idle: dict[str, Any] = {"ni_from": 0} if "ni" not in printed else {}
-    idle |= {name: "calls" for name in ("nf", "ng") if name not in printed} | ({} if printed - {"ni"} else {"x0": True})
-    return sorted(dict.fromkeys(replace(each, **idle) for each in every), key=lambda each: len(each.changes()))
+    """The countings that a table of the `printed` counts can tell apart, those with the fewest changes first."""
+    without_effect: dict[str, Any] = {}  # the settings that change no printed count, at their defaults
+    if "ni" not in printed:
+        without_effect["ni_from"] = 0
+    if "nf" not in printed:
+        without_effect["nf"] = "calls"
+    if "ng" not in printed:
+        without_effect["ng"] = "calls"
+    if printed <= {"ni"}:
+        without_effect["x0"] = True
+
+    all_settings = product((0, 1), (True, False), get_args(Values), get_args(Gradients))
+    countings = [replace(Counting(*settings), **without_effect) for settings in all_settings]
+    distinct = dict.fromkeys(countings)
+    return sorted(distinct, key=lambda counting: len(counting.changes()))

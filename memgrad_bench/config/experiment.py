@@ -10,6 +10,7 @@ from memgrad_bench.config.cases import Case
 from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.messages import plural
 from memgrad_bench.core.options import Option, options_of, resolve_options
 from memgrad_bench.core.result import Stop
 from memgrad_bench.core.spelling import canonical, choose, suggestion
@@ -22,7 +23,7 @@ MEASURES = (*TITLES, "restarts")  # what a cell can hold
 
 @dataclass(frozen=True)
 class TableStyle:
-    """What the table shows."""
+    """The `table` of a config: what the table shows, and how."""
 
     counts: list[str]
     separator: str = "/"
@@ -32,7 +33,7 @@ class TableStyle:
     totals: bool = False
     solved: bool = False
     best: bool = False
-    same_minimum: bool = False  # sums and ratios leave out a row in which a run ends clearly too high
+    same_minimum: bool = False  # whether sums and ratios leave out a row in which a run ends at a clearly higher f
     against: str | None = None  # a solver's label
     subcolumns: bool = False
     caption: str | None = None
@@ -41,8 +42,9 @@ class TableStyle:
 
     @property
     def whole_counts(self) -> list[str]:
-        """Those that an audit compares."""
-        return [name for name in self.counts if name in COUNTS] or list(COUNTS)
+        """The counts that an audit compares: those of NI, NF and NG that are shown, or all three if none is."""
+        shown = [name for name in self.counts if name in COUNTS]
+        return shown or list(COUNTS)
 
     @classmethod
     def of(cls, given: object) -> "TableStyle":
@@ -52,20 +54,33 @@ class TableStyle:
             if not counts or len(set(counts)) < len(counts):
                 raise InputError(f"must list one or more of {', '.join(MEASURES)}, each once")
         if style.names is not None and len(style.names) != len(counts):
-            raise InputError(f"must have one name for each of the {len(counts)} counts", "names")
+            raise InputError(
+                f"must have one name for each count, and the table shows {plural(len(counts), 'count')}", "names"
+            )
         if not re.fullmatch(r"[^0-9\n]+", style.separator):
             raise InputError("must be text without digits, so that the counts stay apart", "separator")
-        if not re.fullmatch(r"[\w:.+-]+", style.label or "x", re.ASCII):
-            raise InputError("must be made of letters, digits and : . _ + -, as \\label needs", "label")
+        if style.label and not re.fullmatch(r"[\w:.+-]+", style.label, re.ASCII):
+            raise InputError(
+                "must be made of letters, digits and : . _ + -, because it goes into LaTeX's \\label", "label"
+            )
         for label, text in (style.latex or {}).items():
-            bare = re.sub(r"\\.", "", text)
-            if bare.count("{") != bare.count("}") or bare.count("$") % 2 or re.search("[%&\n]", bare):
-                raise InputError("must be LaTeX for one cell, with its braces and $ in pairs", "latex", label)
+            if not _fits_in_a_latex_cell(text):
+                message = "must be LaTeX for one cell, with its braces and $ in pairs, and with no %, & or line break"
+                raise InputError(message, "latex", label)
         return replace(style, counts=counts)
 
 
 def style_options() -> dict[str, Option]:
+    """The keys of `table`, with their types and defaults."""
     return options_of(TableStyle) | {"counts": Option(list[str], list(COUNTS))}
+
+
+def _fits_in_a_latex_cell(text: str) -> bool:
+    unescaped = re.sub(r"\\.", "", text)  # \{, \$, \% and \& are ordinary characters
+    braces_pair_up = unescaped.count("{") == unescaped.count("}")
+    dollars_pair_up = unescaped.count("$") % 2 == 0
+    breaks_the_row = re.search("[%&\n]", unescaped)
+    return braces_pair_up and dollars_pair_up and not breaks_the_row
 
 
 @dataclass(frozen=True)
@@ -79,16 +94,17 @@ class Experiment:
     table: TableStyle
     assumed: list[str]
     code: Code
-    reading: str | None = None
-    why: str = ""
-    overrules: dict[str, str] = field(default_factory=dict)  # by column: what of the paper's text it sets aside
+    reading: str | None = None  # its name, if the experiment is a reading
+    why: str = ""  # the reason for that reading
+    overrules: dict[str, str] = field(default_factory=dict)  # by column: which statement of the paper it departs from
     inferred: str = ""  # the reason for the settings that were inferred from printed counts, if it has any
-    # By the solver's label: its options as the config writes them, and what it has of its own.
+    # By the solver's label: its options as the config writes them, and its own `stop` and `counting` if it has them.
     written: dict[str, dict[str, Any]] = field(default_factory=dict)
     stops: dict[str, Stop] = field(default_factory=dict)
     countings: dict[str, Counting] = field(default_factory=dict)
 
     def stop_of(self, label: str) -> Stop:
+        """The solver's own stopping rule, or else the shared one."""
         return self.stops.get(label, self.stop)
 
     def as_data(self) -> dict[str, Any]:
@@ -113,29 +129,39 @@ class Experiment:
 
     def select(self, problems: Sequence[str] = (), solvers: Sequence[str] = ()) -> "Experiment":
         """Only the rows and columns that match a glob. A row matches by its label or its problem's name."""
-        rows = matching(problems, [(case.label, case.spec.name or case.label) for case in self.cases], "problem")
-        columns = matching(solvers, [(label,) for label in self.solvers], "solver")
-        kept = dict(list(self.solvers.items())[index] for index in columns)
-        return replace(
-            self,
-            cases=[self.cases[index] for index in rows],
-            solvers=kept,
-            table=replace(
-                self.table,
-                against=self.table.against if canonical(self.table.against or "") in map(canonical, kept) else None,
-            ),
-        )
+        row_names = [(case.label, case.spec.name or case.label) for case in self.cases]
+        cases = [self.cases[index] for index in matching(problems, row_names, "problem")]
+
+        labels = list(self.solvers)
+        column_names = [(label,) for label in labels]
+        kept_labels = [labels[index] for index in matching(solvers, column_names, "solver")]
+        kept_solvers = {label: self.solvers[label] for label in kept_labels}
+
+        table = self.table
+        against_is_kept = canonical(table.against or "") in map(canonical, kept_labels)
+        if not against_is_kept:
+            table = replace(table, against=None)
+        return replace(self, cases=cases, solvers=kept_solvers, table=table)
 
 
 def matching(globs: Sequence[str], names: Sequence[tuple[str, ...]], kind: str) -> list[int]:
-    kept = set() if globs else set(range(len(names)))
+    """The indices of the items that match one of the globs, in order; with no globs, of all items.
+
+    `names` holds the names of each item, with its label first. A glob that matches nothing is refused.
+    """
+    if not globs:
+        return list(range(len(names)))
+    kept: set[int] = set()
     for glob in globs:
-        found = {
-            index
-            for index, spellings in enumerate(names)
-            if any(name == glob or fnmatchcase(name.casefold(), glob.casefold()) for name in spellings)
-        }
+        found = [index for index, spellings in enumerate(names) if _matches(glob, spellings)]
         if not found:
-            raise InputError(f"no {kind} matches '{glob}'; {suggestion(glob, (each[0] for each in names))}")
-        kept |= found
+            labels = [spellings[0] for spellings in names]
+            raise InputError(f"no {kind} matches '{glob}'; {suggestion(glob, labels)}")
+        kept.update(found)
     return sorted(kept)
+
+
+def _matches(glob: str, spellings: tuple[str, ...]) -> bool:
+    if glob in spellings:  # a label such as x[1]**2 does not match itself as a pattern
+        return True
+    return any(fnmatchcase(name.casefold(), glob.casefold()) for name in spellings)

@@ -1,37 +1,53 @@
 """Laying a reading over a config, and expanding lists of values into grids."""
 
 import itertools
-import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from memgrad_bench.core.errors import InputError, KeyPath, inside
 from memgrad_bench.core.spelling import canonical, suggestion
 from memgrad_bench.solvers.resolve import DEFAULT_METHOD
 
-Choice = tuple[Any, list[tuple[str, Any]]]  # a value with no lists left, and the (key, item) pairs that were picked
+Picked = list[tuple[str, Any]]  # the key of each list, with the item that was picked from it
 
-_NAMING_KEYS = {"line-search": "rule", "beta": "name", "direction": "formula", "first": "formula", "restart": "when"}
+# For each part of a solver, the keys that say which search, beta or formula it is. A part that is given as text alone
+# is the value of the first key.
+_NAMING_KEYS = {
+    "line-search": ("rule",),
+    "beta": ("name", "formula"),
+    "direction": ("formula",),
+    "first": ("formula",),
+    "restart": ("when",),
+}
+
+
+class Choice(NamedTuple):
+    """One point of a grid."""
+
+    value: Any  # with no lists left
+    picked: Picked
 
 
 def merge(base: Any, overlay: Any, path: KeyPath = ()) -> Any:
-    """Merge deeply. null removes a key, and a changed method, rule, beta or formula replaces its whole mapping."""
+    """`overlay` laid over `base`, key by key at every depth. `path` says where both stand in the config.
+
+    null removes a key. A changed method, rule, beta or formula replaces its whole mapping, because the options of the
+    old one need not suit the new one.
+    """
     if not isinstance(overlay, dict):
         return overlay
-    naming = _naming_key(path)
-    if naming and isinstance(base, str):
-        base = {naming: base}
-    if not isinstance(base, dict) or (naming and _renamed(base, overlay, naming)):
+    naming_keys = _naming_keys(path)
+    if naming_keys and isinstance(base, str):
+        base = {naming_keys[0]: base}
+    if not isinstance(base, dict) or any(_changes(base, overlay, key) for key in naming_keys):
         base = {}
+
     merged = dict(base)
     for typed, value in overlay.items():
-        key = typed if typed in base else _spelling(base, typed)
+        key = typed if typed in base else _spelling_in(base, typed)
         with inside(typed):
-            if key not in base and value is None:
-                raise InputError(f"there is no '{typed}' to remove; {suggestion(typed, base)}")
-            is_new_solver = base and key not in base and path == ("solvers",)
-            if is_new_solver and isinstance(value, dict) and _spelling(value, "method") not in value:
-                raise InputError(f"no solver has this label, and a new one needs 'method'; {suggestion(typed, base)}")
+            if key not in base:
+                _check_new_key(base, typed, value, path)
             if value is None:
                 del merged[key]
             else:
@@ -39,58 +55,105 @@ def merge(base: Any, overlay: Any, path: KeyPath = ()) -> Any:
     return merged
 
 
-def _spelling(mapping: dict[str, Any], key: str) -> str:
-    return next((each for each in mapping if canonical(each) == canonical(key)), key)
+def _check_new_key(base: dict[str, Any], key: str, value: Any, path: KeyPath) -> None:
+    """Refuse a key of the overlay that `base` lacks, where it is likely to be misspelt."""
+    if value is None:
+        raise InputError(f"there is no '{key}' to remove; {suggestion(key, base)}")
+    adds_a_solver = bool(base) and path == ("solvers",)
+    if adds_a_solver and isinstance(value, dict) and _spelling_in(value, "method") not in value:
+        raise InputError(f"no solver has this label, and a new solver needs 'method'; {suggestion(key, base)}")
 
 
-def _naming_key(path: KeyPath) -> str | None:
-    """The key that names what the mapping at `path` describes."""
+def _spelling_in(mapping: dict[str, Any], key: str) -> str:
+    """`key` as the mapping spells it, or unchanged if the mapping lacks it."""
+    wanted = canonical(key)
+    for each in mapping:
+        if canonical(each) == wanted:
+            return each
+    return key
+
+
+def _naming_keys(path: KeyPath) -> tuple[str, ...]:
+    """The keys that name what the mapping at `path` describes."""
     if path[:1] != ("solvers",):
-        return None
-    return "method" if len(path) == 2 else _NAMING_KEYS.get(str(path[-1]))
+        return ()
+    is_a_solver = len(path) == 2  # solvers, and then its label
+    if is_a_solver:
+        return ("method",)
+    return _NAMING_KEYS.get(str(path[-1]), ())
 
 
-def _renamed(base: dict[str, Any], overlay: dict[str, Any], naming: str) -> bool:
-    for key in (naming, "formula") if naming == "name" else (naming,):
-        new = overlay.get(_spelling(overlay, key))
-        old = base.get(_spelling(base, key), DEFAULT_METHOD if key == "method" else None)
-        if new is not None and canonical(str(new)) != canonical(str(old)):
-            return True
-    return False
+def _changes(base: dict[str, Any], overlay: dict[str, Any], key: str) -> bool:
+    """Whether the overlay gives `key` another value than it has in `base`."""
+    new = overlay.get(_spelling_in(overlay, key))
+    if new is None:
+        return False
+    default = DEFAULT_METHOD if key == "method" else None
+    old = base.get(_spelling_in(base, key), default)
+    return canonical(str(new)) != canonical(str(old))
 
 
 def grid_size(value: Any) -> int:
+    """How many choices `grid` will yield, found without making them."""
+    if isinstance(value, dict):
+        size = 1
+        for key, item in value.items():
+            with inside(key):
+                size *= grid_size(item)
+        return size
     if isinstance(value, list):
         if not value:
             raise InputError("an empty list leaves nothing to run")
-        return sum(grid_size(item) if isinstance(item, dict) else 1 for item in value)
-    sizes = []
-    for key, item in value.items() if isinstance(value, dict) else ():
-        with inside(key):
-            sizes.append(grid_size(item))
-    return math.prod(sizes)
+        size = 0
+        for item in value:
+            size += grid_size(item) if isinstance(item, dict) else 1
+        return size
+    return 1
 
 
 def grid(value: Any, key: str = "") -> Iterator[Choice]:
-    """Every way to pick one item from each list in `value`; the last list varies fastest."""
+    """Every way to pick one item from each list in `value`, which stands under `key`. The last list varies fastest."""
     if isinstance(value, dict):
-        for choices in itertools.product(*(list(grid(item, name)) for name, item in value.items())):
-            picked = [pair for _, pairs in choices for pair in pairs]
-            yield {name: item for name, (item, _) in zip(value, choices, strict=True)}, picked
+        yield from _grid_of_mapping(value)
     elif isinstance(value, list):
-        for item in value:
-            for each in [each for each, _ in grid(item)] if isinstance(item, dict) else [item]:
-                yield each, [(key, each)]
+        yield from _grid_of_list(value, key)
     else:
-        yield value, []
+        yield Choice(value, [])
 
 
-def grid_label(label: str, picked: list[tuple[str, Any]]) -> str:
+def _grid_of_mapping(mapping: dict[str, Any]) -> Iterator[Choice]:
+    choices_by_key = [grid(item, key) for key, item in mapping.items()]
+    for combination in itertools.product(*choices_by_key):
+        chosen = {}
+        picked: Picked = []
+        for key, choice in zip(mapping, combination, strict=True):
+            chosen[key] = choice.value
+            picked += choice.picked
+        yield Choice(chosen, picked)
+
+
+def _grid_of_list(items: list[Any], key: str) -> Iterator[Choice]:
+    """A mapping in the list may hold further lists. A list in the list is one value."""
+    for item in items:
+        if isinstance(item, dict):
+            for chosen, _ in _grid_of_mapping(item):
+                yield Choice(chosen, [(key, chosen)])
+        else:
+            yield Choice(item, [(key, item)])
+
+
+def grid_label(label: str, picked: Picked) -> str:
     """A label with what was picked, as in 'NM memory=5 c1=0.1'."""
-    return " ".join([label, *(f"{key}={_shown(value)}" for key, value in picked)])
+    words = [label]
+    for key, value in picked:
+        words.append(_assignment(key, value))
+    return " ".join(words)
 
 
-def _shown(value: Any) -> str:
+def _assignment(key: str, value: Any) -> str:
     if isinstance(value, dict):
-        return f"({' '.join(f'{key}={_shown(item)}' for key, item in value.items())})"
-    return str(value).lower() if isinstance(value, bool) else str(value)
+        inner = " ".join(_assignment(name, item) for name, item in value.items())
+        return f"{key}=({inner})"
+    if isinstance(value, bool):
+        return f"{key}={str(value).lower()}"
+    return f"{key}={value}"

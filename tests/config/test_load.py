@@ -93,7 +93,7 @@ def test_a_guessed_code_page_is_said_and_mixed_encodings_are_refused(write, tmp_
         (PLAIN.replace("0.01}", "0.01"), "8: not valid YAML.*from line 7"),
         (ONE + "problems:\n- beale\n- {name: extended-rosenbrock, n: 7}", r"4: problems\[2\].n: .*even"),
         (ONE + "problems: [{name: beale, n: 3}]", "2: .*beale has n = 2"),
-        (ONE + "problems: [{name: beale, x0: [1, 2, 3]}]", "2: .*x0: has 3 components, but n is 2"),
+        (ONE + "problems: [{name: beale, x0: [1, 2, 3]}]", "2: .*x0: the start has 3 components, but n is 2"),
         (ONE + "problems: [{name: beale, x0: [1, a]}]", r"2: .*x0\[2\]: must be a number"),
         (ONE + "problems: [beale, beale]", "2: .*is a row already"),
         (ONE + "problems: [{set: mhg}]", "2: .*did you mean 'mgh'"),
