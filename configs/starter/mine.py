@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 
 def f(x: NDArray[np.float64]) -> float:
-    # Products, not powers: x**4 can differ in its last bit from one machine to another, and so can the counts.
+    # Write powers as products. A power such as x**4 can differ in its last bit from one machine to another,
+    # and then the counts can differ too.
     u, v = x[0] * x[0] + x[1] - 11, x[0] + x[1] * x[1] - 7
     return float(u * u + v * v)
 
