@@ -6,15 +6,21 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
+from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
 from commands import ROOT, rows
-from memgrad_bench import __version__, beta, line_search, method
+from memgrad_bench import __version__, beta, line_search, load_problem, method, minimize
 from memgrad_bench.auditing.verdicts import VERDICTS
+from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.load import Config
+from memgrad_bench.core.options import options_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -24,24 +30,36 @@ def blocks(page, *languages):
     return [(language, text) for language, text in found if language in languages]
 
 
+def type_commands(text, memgrad):
+    """Type each line as a reader would, and return what the commands print."""
+    printed = ""
+    for line in text.splitlines():
+        match shlex.split(line, comments=True):
+            case ["memgrad", *arguments]:
+                printed += memgrad(*arguments).stdout
+            case ["cd", folder]:
+                os.chdir(folder)
+            case ["make", target]:  # CI runs the real ones
+                subprocess.run(["make", "--dry-run", target], cwd=ROOT, check=True, capture_output=True)
+            case command:
+                assert command[:2] == ["pip", "install"]
+    return printed
+
+
+def without_times(output):
+    return re.sub(r"(?m)^seconds +[\d.e-]+$", "seconds", output)
+
+
 def follow(page, memgrad):
-    """Do what a reader would: save each config as paper.yaml, and type each command."""
-    for language, text in blocks(page, "sh", "yaml"):
+    """Save each config as paper.yaml, and type each command. An `output` block is what the block before it prints."""
+    printed = None
+    for language, text in blocks(page, "sh", "yaml", "output"):
         if language == "yaml":
             Path("paper.yaml").write_text(text, encoding="utf-8")
-            continue
-        for line in text.splitlines():
-            match shlex.split(line, comments=True):
-                case ["memgrad", *arguments, ">", file]:
-                    Path(file).write_text(memgrad(*arguments).stdout, encoding="utf-8")
-                case ["memgrad", *arguments]:
-                    memgrad(*arguments)
-                case ["cd", folder]:
-                    os.chdir(folder)
-                case ["make", target]:  # CI runs the real ones
-                    subprocess.run(["make", "--dry-run", target], cwd=ROOT, check=True, capture_output=True)
-                case command:
-                    assert command[:2] == ["pip", "install"]
+        elif language == "sh":
+            printed = type_commands(text, memgrad)
+        else:
+            assert without_times(text) == without_times(printed)
 
 
 def test_the_tutorial(memgrad, tmp_path):
@@ -83,7 +101,7 @@ def test_the_readme(memgrad):
 def test_the_python_examples(tmp_path):
     script = "\n".join(text for _, text in blocks("docs/python.md", "python"))
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
-    assert done.stdout.startswith("converged"), done.stderr
+    assert [("output", done.stdout)] == blocks("docs/python.md", "output"), done.stderr
     assert (done.returncode, list(tmp_path.iterdir())) == (0, [])
 
 
@@ -103,6 +121,102 @@ def test_the_examples_of_formulas(memgrad, write):
 def test_every_method_beta_and_rule_is_described():
     page = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
     assert [name for kind in (method, beta, line_search) for name in kind.built_in() if f"`{name}`" not in page] == []
+
+
+def documented_defaults():
+    """Read each table whose header is like "option of `a` and `b` | default", as {owner: {option: default}}."""
+    defaults = defaultdict(dict)
+    for page in PAGES:
+        pattern = r"(?m)^\| (?:option|key) of (.*?) \| default \|.*\n.*\n((?:\|.*\n)+)"
+        for owners, body in re.findall(pattern, page.read_text(encoding="utf-8")):
+            for line in body.splitlines():
+                _, options, default, *_ = line.split("|")
+                for owner, option in product(quoted_names(owners), quoted_names(options)):
+                    assert option not in defaults[owner]
+                    defaults[owner][option] = value_of(default.strip(" `"))
+    return defaults
+
+
+def quoted_names(text):
+    return re.findall(r"`(.*?)`", text)
+
+
+def value_of(text):
+    if text == "not set":
+        return None
+    # PyYAML reads 1e-6 as text, unless it is written 1.0e-6.
+    number = re.compile(r"\b\d+e-?\d+(?=}|$)")
+    return yaml.safe_load(number.sub(lambda found: f"{float(found[0]):.15e}", text))
+
+
+def defaults_of(options):
+    return {name: option.default for name, option in options.items()}
+
+
+def test_every_option_is_documented_with_its_default():
+    expected = {}
+    for registry in (method, beta, line_search):
+        for name, entry in registry.built_in().items():
+            expected[name] = defaults_of(entry.options)
+            for part in {"beta", "line_search"} & set(entry.options):
+                expected[name][part] = getattr(entry.facts, part) or {"rule": "strong-wolfe"}
+            for procedure, options in entry.facts.procedures.items():
+                expected[procedure] = defaults_of(options_of(options))
+    experiment = Config({"solvers": {"A": "cg"}, "problems": ["beale"]}).default
+    assert experiment.solvers["A"].line_search.rule == "strong-wolfe"
+    expected["stop"] = asdict(experiment.stop)
+    expected["table"] = asdict(experiment.table)
+    expected["counting"] = asdict(Counting())
+    assert documented_defaults() == {name: options for name, options in expected.items() if options}
+
+
+def translations():
+    """The last column of each table in "From MATLAB and LaTeX"."""
+    page = (ROOT / "docs/formulas.md").read_text(encoding="utf-8")
+    tables = re.findall(r"\| MATLAB \| LaTeX \| formula \|\n.*\n((?:\|.*\n)+)", page)
+    return [re.findall(r"(?m)`([^`]*)` \|$", table) for table in tables]
+
+
+def test_the_translations_for_a_problem():
+    x = np.array([0.5, 2.0, 3.0, -1.5])
+    expected = [
+        x[0] ** 2,
+        2 * x[0] * x[-1],
+        x[0] / (x[1] * x[2]),
+        np.exp(x[0]) + np.log(x[1]),
+        np.sin(x[0]) ** 2,
+        np.sum(x**4),
+        np.sum(x[::2] * x[1::2]),
+        np.prod(x),
+        x[0],
+    ]
+    formulas, _ = translations()
+    values = [load_problem({"f": formula, "x0": x.tolist()}).fun(x) for formula in formulas]
+    assert values == pytest.approx(expected)
+
+
+def test_the_translations_for_a_solver():
+    problem = load_problem({"f": "sum(i * x[i]**4, i, 1, n) / 20", "x0": [1, -0.5, 0.8]})
+    _, formulas = translations()
+    for row, formula in enumerate(formulas):
+        # The direction is a multiple of -g, from which the value of the formula can be read.
+        options = {"direction": f"-exp({formula}) * g", "line_search": {"rule": "armijo", "first": 3}}
+        path = []
+        minimize(problem.fun, problem.x0, problem.jac, "cg", options, {"max_iterations": 4}, path.append)
+        older, old, now, following = path[1:]  # each holds the direction that led to it
+        g, y = now.g, now.g - old.g
+        expected = [
+            g @ y,
+            g @ (now.x - old.x),
+            g @ g / (now.d @ y),
+            abs(g @ old.g),
+            np.max(np.abs(g)),
+            max(g @ y / (old.g @ old.g), 0),
+            g @ old.d,
+            max(older.f, old.f, now.f),
+        ]
+        assert len(expected) == len(formulas)
+        assert np.log(-following.d / g) == pytest.approx(expected[row], abs=1e-12)
 
 
 def test_the_verdict_counts_are_those_of_the_committed_audits():
