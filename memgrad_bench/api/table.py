@@ -4,22 +4,28 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from memgrad_bench.config.experiment import as_globs
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import write_files
-from memgrad_bench.render.counts import HIGH, counts_table
+from memgrad_bench.render.cells import HIGH
+from memgrad_bench.render.counts import counts_table
 from memgrad_bench.render.latex import latex_text
 from memgrad_bench.render.problems import problems_table
-from memgrad_bench.render.table import Table, number_in, workbook
+from memgrad_bench.render.table import Table, number_in
+from memgrad_bench.render.workbook import workbook
 from memgrad_bench.results.folder import locked, read_results
 from memgrad_bench.results.results import Results
+from memgrad_bench.running.run import rows_and_solvers
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "str | Path | pd.DataFrame"  # a results folder, or what run_experiment returned
+Globs = str | Sequence[str]
 
 
-def results_of(source: Source, problem: str | Sequence[str] = (), solver: str | Sequence[str] = ()) -> Results:
+def results_of(source: Source, problem: Globs = (), solver: Globs = ()) -> Results:
+    """The rows and columns of `source` that match the globs."""
     if isinstance(source, str | Path):
         with locked(Path(source)):
             results = read_results(Path(source))
@@ -27,14 +33,13 @@ def results_of(source: Source, problem: str | Sequence[str] = (), solver: str | 
         from memgrad_bench.results.frames import results_in  # pandas, which the commands need not wait for
 
         results = results_in(source)
-    return results.select(*([each] if isinstance(each, str) else each for each in (problem, solver)))
+    return results.select(as_globs(problem), as_globs(solver))
 
 
-def _styled(
-    source: Source, problem: str | Sequence[str], solver: str | Sequence[str], style: dict[str, Any]
-) -> Results:
+def _styled(source: Source, problem: Globs, solver: Globs, style: dict[str, Any]) -> Results:
     results = results_of(source, problem, solver)
-    if solver and "against" not in style and results.style.against not in {cell.solver for cell in results.runs}:
+    _, labels = rows_and_solvers(results.runs)
+    if solver and "against" not in style and results.style.against not in labels:
         style = style | {"against": None}  # the config's own choice is not among these columns
     return results.styled(style)
 
@@ -49,42 +54,55 @@ def stored_table(
     of_problems: bool = False,
     **style: Any,
 ) -> tuple[str, Table]:
-    """Its text, which is empty if it went to `file`. `style` has keys of a config's `table`."""
+    """The table's text, which is empty if it went to `file`, and the table. `style` has keys of a config's `table`."""
     if form == "xlsx" and not file:
         raise InputError("a workbook needs a file; name it with -o")
     results = _styled(folder, problems, solvers, style)
-    table = problems_table(results) if of_problems else counts_table(results, form == "latex")
-    content = (
-        workbook(table)
-        if form == "xlsx"
-        else latex_text(table)
-        if form == "latex"
-        else table.render(form, None if file else width)
-    )
-    if file:
-        write_files({file: content})
-    return "" if file else str(content), table
+    if of_problems:
+        table = problems_table(results)
+    else:
+        table = counts_table(results, for_latex=form == "latex")
+
+    if not file:
+        return _text_of(table, form, width), table
+    if form == "xlsx":
+        write_files({file: workbook(table)})
+    else:
+        write_files({file: _text_of(table, form, width=None)})
+    return "", table
 
 
-def table_frame(
-    source: Source, *, problem: str | Sequence[str] = (), solver: str | Sequence[str] = (), **style: Any
-) -> "pd.DataFrame":
+def _text_of(table: Table, form: str, width: int | None) -> str:
+    if form == "latex":
+        return latex_text(table)
+    return table.render(form, width)
+
+
+def table_frame(source: Source, *, problem: Globs = (), solver: Globs = (), **style: Any) -> "pd.DataFrame":
     """The table of a results folder, or of what `run_experiment` returned; `style` has keys of a config's `table`.
 
-    With `subcolumns=True` the values are numbers, and a failure's are its mark.
+    With `subcolumns=True` the values are numbers, and a failed run shows its mark.
     """
     import pandas as pd
 
     results = _styled(source, problem, solver, style)
     table = counts_table(results)
-    body = len(table.rows) - table.summary
-    index = [*dict.fromkeys(cell.row for cell in results.runs), *((row[0], "") for row in table.rows[body:])]
-    values: list[list[Any]] = [row[table.heads :] for row in table.rows]
-    columns: Any = table.header[table.heads :]
-    if table.groups:
-        values = [
-            [text or None if (number := number_in(text.removesuffix(HIGH))) is None else number for text in row]
-            for row in values
-        ]
-        columns = pd.MultiIndex.from_arrays([list(table.groups[table.heads :]), columns])
-    return pd.DataFrame(values, pd.MultiIndex.from_tuples(index, names=["problem", "n"]), columns)
+    problem_rows, _ = rows_and_solvers(results.runs)
+    summary_rows = [(row[0], "") for row in table.rows[len(problem_rows) :]]
+    index = pd.MultiIndex.from_tuples([*problem_rows, *summary_rows], names=["problem", "n"])
+
+    texts = [row[table.heads :] for row in table.rows]
+    header = table.header[table.heads :]
+    if not table.groups:
+        return pd.DataFrame(texts, index, header)
+    values = [[_value_in(text) for text in row] for row in texts]
+    groups = list(table.groups[table.heads :])
+    return pd.DataFrame(values, index, pd.MultiIndex.from_arrays([groups, header]))
+
+
+def _value_in(text: str) -> float | str | None:
+    """The number in a cell, or else its text. An empty cell has no value."""
+    number = number_in(text.removesuffix(HIGH))
+    if number is not None:
+        return number
+    return text or None

@@ -144,6 +144,13 @@ class Experiment:
         return replace(self, cases=cases, solvers=kept_solvers, table=table)
 
 
+def as_globs(given: str | Sequence[str]) -> Sequence[str]:
+    """The Python functions take either one glob or several."""
+    if isinstance(given, str):
+        return [given]
+    return given
+
+
 def matching(globs: Sequence[str], names: Sequence[tuple[str, ...]], kind: str) -> list[int]:
     """The indices of the items that match one of the globs, in order; with no globs, of all items.
 

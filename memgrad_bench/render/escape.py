@@ -21,15 +21,31 @@ _LATEX = {
     **{letter: rf"{{\fontencoding{{T1}}\selectfont {letter}}}" for letter in "ĐđÐðÞþŊŋĄąĘęĮįŲų«»"},
     **{letter: letter for letter in "ßøØæÆœŒłŁ§°\u0131\u2013\u2014\u2018\u2019\u201c\u201d…"},
 }
+# Signs that LaTeX has only in mathematics, each followed by the name of its command. The Greek letters here are those
+# whose command is not their Unicode name in lower case.
 _SYMBOLS = (
     "≤le ≥ge ≠ne ≈approx ±pm ·cdot ∞infty ∇nabla ∂partial →to ‖| ∈in \u00d7times "
     "ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma \u03a5Upsilon ΦPhi ΨPsi ΩOmega "
     "\u00b5mu \u03bblambda \u03c2varsigma \u03f5epsilon \u03d5phi"
 )
-_MATH = {each[0]: f"\\{each[1:]}" for each in _SYMBOLS.split()} | {"\u2212": "-", "\u03bf": "o"}
-_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
-)
+_MATH = {each[0]: f"\\{each[1:]}" for each in _SYMBOLS.split()}
+_MATH["\N{MINUS SIGN}"] = "-"
+_MATH["\N{GREEK SMALL LETTER OMICRON}"] = "o"
+_ACCENTS = {
+    "\N{COMBINING GRAVE ACCENT}": "`",
+    "\N{COMBINING ACUTE ACCENT}": "'",
+    "\N{COMBINING CIRCUMFLEX ACCENT}": "^",
+    "\N{COMBINING TILDE}": "~",
+    "\N{COMBINING MACRON}": "=",
+    "\N{COMBINING BREVE}": "u",
+    "\N{COMBINING DOT ABOVE}": ".",
+    "\N{COMBINING DIAERESIS}": '"',
+    "\N{COMBINING RING ABOVE}": "r",
+    "\N{COMBINING DOUBLE ACUTE ACCENT}": "H",
+    "\N{COMBINING CARON}": "v",
+    "\N{COMBINING CEDILLA}": "c",
+}
+_SCRIPTS = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}  # by the tag of a Unicode decomposition
 
 
 def markdown(text: str) -> str:
@@ -38,23 +54,32 @@ def markdown(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    """Compiles under pdflatex with no package."""
-    escaped = "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
-    return re.sub(r"(?<=-)(?=-)|(?<=')(?=')", "{}", escaped)  # no ligatures
+    """The text as LaTeX that pdflatex compiles without any package."""
+    composed = unicodedata.normalize("NFC", text)
+    escaped = "".join(_latex_character(character) for character in composed)
+    # Empty braces keep two hyphens from becoming a dash, and two apostrophes from becoming a quotation mark.
+    return re.sub(r"(?<=-)(?=-)|(?<=')(?=')", "{}", escaped)
 
 
 def _latex_character(character: str) -> str:
-    if character in _LATEX or character.isascii():
-        return _LATEX.get(character, character)
+    if character in _LATEX:
+        return _LATEX[character]
+    if character.isascii():
+        return character
     if character in _MATH:
         return f"${_MATH[character]}$"
-    if "\u03b1" <= character <= "\u03c9":
-        return f"$\\{unicodedata.name(character).split()[-1].lower()}$"
+    if "\N{GREEK SMALL LETTER ALPHA}" <= character <= "\N{GREEK SMALL LETTER OMEGA}":
+        name = unicodedata.name(character).split()[-1].lower()
+        return f"$\\{name}$"
+
     base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    kind, plain = unicodedata.decomposition(character).partition(" ")[0], unicodedata.normalize("NFKC", character)
-    if kind in ("<super>", "<sub>"):
-        return f"\\text{kind[1:-1]}script{{{latex(plain)}}}"
-    # XeLaTeX and LuaLaTeX take any character; pdflatex shows its code point instead of stopping.
+
+    tag, _, _ = unicodedata.decomposition(character).partition(" ")
+    if tag in _SCRIPTS:
+        plain = unicodedata.normalize("NFKC", character)
+        return f"{_SCRIPTS[tag]}{{{latex(plain)}}}"
+
+    # XeLaTeX and LuaLaTeX take any character. pdflatex shows its code point instead of stopping.
     return rf"\ifdefined\Umathcode {character}\else{{[U+{ord(character):04X}]}}\fi{{}}"

@@ -11,18 +11,28 @@ from memgrad_bench.auditing.search import SHUFFLES, Search
 from memgrad_bench.auditing.verdicts import VERDICTS, Findings
 from memgrad_bench.config.experiment import COUNTS
 from memgrad_bench.config.load import Config
-from memgrad_bench.render.counts import count_names, overruling, row_heads, rules
+from memgrad_bench.render.cells import count_names
+from memgrad_bench.render.counts import row_heads
 from memgrad_bench.render.table import Table, filled
+from memgrad_bench.render.table_notes import overruling, rules
 from memgrad_bench.results.drift import Drift
 from memgrad_bench.running.run import Cell, Run, rows_and_solvers
 
 
 def drift_line(drift: Drift) -> str:
-    def shown(run: Run | None) -> str:
-        return f"{run.status} {'/'.join(str(run.counts.get(name, '?')) for name in COUNTS)}" if run else "none"
+    kind = "changed"
+    if drift.old is None:
+        kind = "new"
+    elif drift.new is None:
+        kind = "missing"
+    return f"{kind}: {drift.cell}: {_status_and_counts(drift.old)} -> {_status_and_counts(drift.new)}"
 
-    kind = "new" if drift.old is None else "missing" if drift.new is None else "changed"
-    return f"{kind}: {drift.cell}: {shown(drift.old)} -> {shown(drift.new)}"
+
+def _status_and_counts(run: Run | None) -> str:
+    if run is None:
+        return "none"
+    counts = [str(run.counts.get(name, "?")) for name in COUNTS]
+    return f"{run.status} {'/'.join(counts)}"
 
 
 def verdict_counts(findings: Findings) -> dict[str, int]:

@@ -1,6 +1,6 @@
-"""A table, and its formats."""
+"""A table, and its forms as plain text, Markdown and CSV. LaTeX and workbooks have modules of their own."""
 
-import io
+import math
 import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
@@ -11,73 +11,85 @@ from tabulate import tabulate
 from memgrad_bench.core.files import csv_text
 from memgrad_bench.render import escape
 
-PIPED_WIDTH = 110  # of prose, where there is no terminal to fit
+PIPED_WIDTH = 110  # the width of prose where there is no terminal, and its largest width where there is one
+_GAP = 2  # the spaces that tabulate puts between columns
+
+Columns = list[int]  # the indices of some columns
 
 
 @dataclass(frozen=True)
 class Table:
-    """The first column is aligned left, and the last `summary` rows stand apart."""
+    """A table of texts. Its first column is aligned left, and the others right."""
 
     title: str
     header: list[str]
     rows: list[list[str]]
-    footer: list[str] = field(default_factory=list)
-    bold: frozenset[tuple[int, int]] = frozenset()
-    summary: int = 0
-    heads: int = 1  # the columns that name a row, which each block of a split table repeats
-    groups: Sequence[str] = ()  # what stands above each column's own head, if there are sub-columns
+    footer: list[str] = field(default_factory=list)  # the notes under the table
+    bold: frozenset[tuple[int, int]] = frozenset()  # the row and the column of each cell that is marked
+    summary: int = 0  # how many of the last rows stand apart, below a rule
+    heads: int = 1  # how many columns name a row; each block of a split table repeats them
+    groups: Sequence[str] = ()  # if there are subcolumns, what stands above the header of each column
     caption: str | None = None
     label: str | None = None
-    latex: Mapping[str, str] = field(default_factory=dict)  # for the whole text of a cell
-    mathematics: Mapping[str, str] = field(default_factory=dict)  # for a line of the footer
+    latex: Mapping[str, str] = field(default_factory=dict)  # LaTeX to set in place of the whole text of a cell
+    mathematics: Mapping[str, str] = field(default_factory=dict)  # the same for a line of the footer
 
-    def render(self, style: str, width: int | None = None) -> str:
-        """`width` is the terminal's, if there is one."""
-        return _text(self, width) if style == "text" else {"markdown": _markdown, "csv": _csv}[style](self)
+    def render(self, form: str, width: int | None = None) -> str:
+        """The table as text, markdown or csv. `width` is the terminal's, if there is one."""
+        if form == "text":
+            return _text(self, width)
+        renderers = {"markdown": _markdown, "csv": _csv}
+        return renderers[form](self)
 
     @property
     def flat_header(self) -> list[str]:
-        return [
-            f"{group} {name}".strip()
-            for group, name in zip(self.groups or [""] * len(self.header), self.header, strict=True)
-        ]
+        """The header as a single row, with the name of its group in front of each subcolumn's."""
+        groups = self.groups or [""] * len(self.header)
+        return [f"{group} {name}".strip() for group, name in zip(groups, self.header, strict=True)]
 
-    def units(self) -> list[list[int]]:
-        """The columns of values, with those that must stay together in one list."""
-        units: list[list[int]] = []
-        for j in range(self.heads, len(self.header)):
-            if not (units and self.groups and self.groups[j] == self.groups[j - 1]):
-                units.append([])
-            units[-1].append(j)
+    def units(self, width: Callable[[Columns], float], room: float) -> list[Columns]:
+        """The columns of values, in units that are never split. A group is one unit, if it fits in `room`."""
+        groups: list[Columns] = []
+        for column in range(self.heads, len(self.header)):
+            if groups and self.groups and self.groups[column] == self.groups[column - 1]:
+                groups[-1].append(column)
+            else:
+                groups.append([column])
+
+        units = []
+        for group in groups:
+            if width(group) <= room:
+                units.append(group)
+            else:
+                units += [[column] for column in group]
         return units
 
-    def tabulated(self, layout: str, text: Callable[[str], str], bold: str, columns: Sequence[int] = ()) -> str:
-        shown, header = columns or range(len(self.header)), self.flat_header
-        rows = [
-            [(bold if (i, j) in self.bold else "{}").format(text(row[j])) for j in shown]
-            for i, row in enumerate(self.rows)
-        ]
-        align = ["left"] + ["right"] * (len(shown) - 1)
-        return tabulate(rows, [text(header[j]) for j in shown], tablefmt=layout, disable_numparse=True, colalign=align)
 
+def blocks(units: Sequence[Columns], width: Callable[[Columns], float], room: float) -> list[Columns]:
+    """Split a wide table into as few blocks of columns as fit in `room`, and make them about equally wide."""
 
-def blocks(units: Sequence[list[int]], width: Callable[[list[int]], float], room: float) -> list[list[int]]:
-    """The columns in as few blocks as fit, and those about equally full."""
-
-    def packed(most: float) -> list[list[int]]:
-        found, used = list[list[int]](), float("inf")
+    def packed(limit: float) -> list[Columns]:
+        found: list[Columns] = []
+        used = math.inf
         for unit in units:
-            if used + width(unit) > most:
-                found, used = [*found, []], 0.0
-            found[-1], used = found[-1] + unit, used + width(unit)
+            if used + width(unit) > limit:
+                found.append([])
+                used = 0.0
+            found[-1] += unit
+            used += width(unit)
         return found or [[]]
 
-    fewest = len(packed(room))
-    return next(each for share in range(10, 21) if len(each := packed(room * share / 20)) == fewest)
+    fullest = packed(room)
+    # The narrowest limit that needs no more blocks spreads the columns most evenly.
+    for twentieths in range(10, 20):
+        narrower = packed(room * twentieths / 20)
+        if len(narrower) == len(fullest):
+            return narrower
+    return fullest
 
 
 def filled(text: str, width: int | None, indent: str = "  ") -> str:
-    """Wrapped between words alone, so that no number is broken."""
+    """The text wrapped at spaces only, so that no number is broken."""
     return textwrap.fill(
         text,
         min(width or PIPED_WIDTH, PIPED_WIDTH),
@@ -87,80 +99,108 @@ def filled(text: str, width: int | None, indent: str = "  ") -> str:
     )
 
 
+def number_in(text: str) -> int | float | None:
+    """The value of a cell that holds one number, and None for any other."""
+    if re.fullmatch(r"-?\d+", text):
+        return int(text)
+    if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]\d+)?", text):
+        return float(text)
+    return None
+
+
+def _tabulated(table: Table, columns: Sequence[int], layout: str, escaped: Callable[[str], str], bold: str) -> str:
+    """These columns in one of tabulate's layouts. `bold` is the format of a marked cell, such as "[{}]"."""
+
+    def shown(row: int, column: int) -> str:
+        text = escaped(table.rows[row][column])
+        return bold.format(text) if (row, column) in table.bold else text
+
+    rows = [[shown(row, column) for column in columns] for row in range(len(table.rows))]
+    flat_header = table.flat_header
+    header = [escaped(flat_header[column]) for column in columns]
+    align = ["left"] + ["right"] * (len(columns) - 1)
+    return tabulate(rows, header, tablefmt=layout, disable_numparse=True, colalign=align)
+
+
+def _document(*paragraphs: str) -> str:
+    return "\n\n".join(paragraph for paragraph in paragraphs if paragraph) + "\n"
+
+
 def _text(table: Table, width: int | None) -> str:
-    def grid(table: Table, columns: Sequence[int] = ()) -> str:
-        lines = [line.rstrip() for line in table.tabulated("simple", str, "[{}]", columns).split("\n")]
-        if table.summary:
-            rule = next(line for line in lines if line.startswith("--") and not line.strip("- "))
-            lines.insert(-sum(max(cell.count("\n") for cell in row) + 1 for row in table.rows[-table.summary :]), rule)
-        return "\n".join(lines)
-
-    def size(columns: list[int]) -> int:
-        return max(map(len, grid(narrow, columns).split("\n"))) + 2
-
-    grids = [grid(table)]
-    if width and max(map(len, grids[0].split("\n"))) > width:
-        narrow, heads = _wrapped(table, width), list(range(table.heads))
-        room = width + 2 - size(heads)
-        units = [part for unit in table.units() for part in ([unit] if size(unit) <= room else [[j] for j in unit])]
-        grids = [grid(narrow, heads + block) for block in blocks(units, size, room)]
+    whole = _grid(table, range(len(table.header)))
+    grids = [whole]
+    if width and _width_of(whole) > width:
+        grids = _narrow_grids(table, width)
     title = filled(table.title, width) if width else table.title
-    return "\n\n".join(filter(None, [title, *grids, "\n".join(filled(line, width) for line in table.footer)])) + "\n"
+    footer = "\n".join(filled(line, width) for line in table.footer)
+    return _document(title, *grids, footer)
+
+
+def _grid(table: Table, columns: Sequence[int]) -> str:
+    """These columns as plain text. The rule under the header is repeated above the summary rows."""
+    text = _tabulated(table, columns, "simple", escaped=str, bold="[{}]")
+    lines = [line.rstrip() for line in text.split("\n")]
+    if table.summary:
+        rule = next(line for line in lines if line.startswith("--") and not line.strip("- "))
+        summary_lines = sum(_height_of(row) for row in table.rows[-table.summary :])
+        lines.insert(-summary_lines, rule)
+    return "\n".join(lines)
+
+
+def _width_of(text: str) -> int:
+    return max(len(line) for line in text.split("\n"))
+
+
+def _height_of(row: Sequence[str]) -> int:
+    return 1 + max(cell.count("\n") for cell in row)
+
+
+def _narrow_grids(table: Table, width: int) -> list[str]:
+    """A table that is too wide for the terminal, with its long texts wrapped and its columns split into blocks."""
+    wrapped = _wrapped(table, width)
+    heads = list(range(table.heads))
+
+    def width_with_gap(columns: Columns) -> int:
+        return _width_of(_grid(wrapped, columns)) + _GAP
+
+    room = width + _GAP - width_with_gap(heads)  # no gap follows the last column
+    units = table.units(width_with_gap, room)
+    return [_grid(wrapped, heads + block) for block in blocks(units, width_with_gap, room)]
 
 
 def _wrapped(table: Table, width: int) -> Table:
-    """Long names take several lines, and a long cell breaks between its values."""
+    """The table with its long names and cells on several lines."""
+    name_width = max(width * 3 // 10, 8)
+    cell_width = name_width + 4
+    header = [_wrapped_name(name, name_width) for name in table.flat_header]
+    rows = []
+    for name, *cells in table.rows:
+        rows.append([_wrapped_name(name, name_width), *(_wrapped_cell(cell, cell_width) for cell in cells)])
+    return replace(table, header=header, rows=rows, groups=())
 
-    def folded(text: str, most: int) -> str:
-        return "\n".join(textwrap.wrap(text, most)) if len(text) > most else text
 
-    def cell(text: str, most: int) -> str:
-        lines = [""]
-        for part in re.findall(r"[^/ ]*[/ ]*", text):
-            if lines[-1] and len(lines[-1] + part.rstrip()) > most:
-                lines.append("")
-            lines[-1] += part
-        return "\n".join(each.rstrip() for each in lines)
+def _wrapped_name(name: str, width: int) -> str:
+    if len(name) <= width:
+        return name
+    return "\n".join(textwrap.wrap(name, width))
 
-    most = max(width * 3 // 10, 8)
-    rows = [[folded(row[0], most), *(cell(each, most + 4) for each in row[1:])] for row in table.rows]
-    return replace(table, header=[folded(each, most) for each in table.flat_header], rows=rows, groups=())
+
+def _wrapped_cell(text: str, width: int) -> str:
+    """A cell breaks only between its values, after a slash or a space."""
+    lines = [""]
+    for value in re.findall(r"[^/ ]*[/ ]*", text):
+        if lines[-1] and len(lines[-1] + value.rstrip()) > width:
+            lines.append("")
+        lines[-1] += value
+    return "\n".join(line.rstrip() for line in lines)
 
 
 def _markdown(table: Table) -> str:
-    title = table.title and f"**{escape.markdown(table.title)}**"
+    title = f"**{escape.markdown(table.title)}**" if table.title else ""
+    grid = _tabulated(table, range(len(table.header)), "pipe", escaped=escape.markdown, bold="**{}**")
     footer = "\n".join(f"- {escape.markdown(line)}" for line in table.footer)
-    return "\n\n".join(filter(None, [title, table.tabulated("pipe", escape.markdown, "**{}**"), footer])) + "\n"
+    return _document(title, grid, footer)
 
 
 def _csv(table: Table) -> str:
     return csv_text([table.flat_header, *table.rows])
-
-
-def number_in(text: str) -> int | float | None:
-    """The value of a cell that holds one number."""
-    if re.fullmatch(r"-?\d+", text):
-        return int(text)
-    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]\d+)?", text) else None
-
-
-def workbook(table: Table) -> bytes:
-    """A value is a number. Anything else is text, whatever it looks like."""
-    from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Font
-    from openpyxl.utils import get_column_letter
-
-    book = Workbook()
-    sheet, top = book.worksheets[0], [list(table.groups)] * bool(table.groups) + [table.header]
-    for i, row in enumerate([*top, *table.rows, [], [table.title], *([line] for line in table.footer)]):
-        for j, text in enumerate(row):
-            number = number_in(text) if j and i >= len(top) else None
-            cell = sheet.cell(i + 1, j + 1, (text or None) if number is None else number)
-            cell.data_type = "s" if text and number is None else "n"
-            cell.font = Font(bold=i < len(top) or (i - len(top), j) in table.bold)
-            cell.alignment = Alignment(horizontal="right" if j else "left")
-    for j, column in enumerate(zip(*top, *table.rows, strict=True), 1):
-        sheet.column_dimensions[get_column_letter(j)].width = min(max(map(len, column)) + 2, 60)
-    sheet.freeze_panes = f"{get_column_letter(table.heads + 1)}{len(top) + 1}"
-    book.save(content := io.BytesIO())
-    return content.getvalue()

@@ -172,3 +172,16 @@ def test_on_a_terminal_a_table_fits_and_breaks_no_number(write, width):
     text = table.render("text", width)
     assert max(map(len, text.split("\n"))) <= width
     assert [text.count(number) for number in ("123456", "246912", "0.2500")] == [6, 6, 6]
+
+
+def test_a_failure_loses_however_few_its_iterations_and_two_failures_tie():
+    config = {"solvers": {"A": "cg", "B": "zhang"}, "problems": ["beale", "wood", "rosenbrock", "gulf"]}
+    experiment = Config(config | {"table": {"against": "B"}}).default
+    solved = Run(Status.CONVERGED, ni=50, nf=51, ng=51, f=0.0)
+    failed = Run(Status.STALLED, ni=1, nf=2, ng=2, f=1.0)
+    pairs = [(failed, solved), (failed, solved), (solved, failed), (failed, replace(failed, ni=9))]
+    runs = {}
+    for case, pair in zip(experiment.cases, pairs, strict=True):
+        runs |= {Cell(case.label, case.n, label): run for label, run in zip("AB", pair, strict=True)}
+    *_, ratio, score = counts_table(Results.of(experiment, runs)).rows
+    assert (ratio[2], score[2]) == ("-/-/-", "1-1-2")
