@@ -1,4 +1,4 @@
-"""The figures. Dashes and markers tell the solvers apart, so they read in greyscale too."""
+"""The figures. Dashes and markers tell the solvers apart, so that a figure can also be read in greyscale."""
 
 import io
 import math
@@ -17,30 +17,44 @@ from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
+from memgrad_bench.arithmetic.vectors import Matrix, Vector
 from memgrad_bench.results.profiles import METRICS
 from memgrad_bench.running.run import Trace
 
-# After Okabe and Ito, and Tol.
+# These come from the palettes for colour-blind readers of Okabe and Ito, and of Tol.
 COLOURS = (
     *("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b87f00"),
     *("#777777", "#56b4e9", "#882255", "#332288", "#999933", "#e41a1c"),
 )
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 _MARKERS = "os^DvP*X<>hp"
-_MARKS = 5  # on each curve
+_MARKERS_PER_CURVE = 5
+_GRID_COLOUR = "0.9"
+_CONTOUR_GRID = 120  # points along each axis
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}  # so that the same figure gives the same file
+
+# Sizes are in inches.
+_ONE_PANEL = 5.2
+_TWO_PANELS = 7.2
+_TALLEST = 60
+_LEGEND_ROW = 0.2
+_LEGEND_SAMPLE = 0.75  # the piece of curve in front of a label
+_LEGEND_CHARACTER = 0.075
 
 
 @dataclass(frozen=True)
 class Look:
-    size: tuple[float, float] | None = None  # in inches
-    latex: Mapping[str, str] = field(default_factory=dict)  # a label's own form
+    """What a user can choose about any figure."""
+
+    size: tuple[float, float] | None = None
+    latex: Mapping[str, str] = field(default_factory=dict)  # LaTeX to show in place of a solver's label
 
 
 def profile_axis(metric: str) -> tuple[str, str]:
-    """The column of a profile's steps, and what it means."""
+    """The column that holds the steps of a profile, and the label of its axis."""
     if metric == "data":
         return "budget", "budget in simplex gradients, (NF + n NG) / (n + 1)"
-    return "tau", f"τ: {METRICS[metric][0]} as a multiple of the least"
+    return "tau", f"τ: {METRICS[metric].title} as a multiple of the least"
 
 
 def profile_figure(
@@ -51,111 +65,146 @@ def profile_figure(
     limits: tuple[float, float] | None = None,
     log2: bool = False,
 ) -> Figure:
-    """Step curves of `fraction` against `column` on a log axis, which `log2` labels by its exponents."""
+    """Step curves of `fraction` against `column`, on a logarithmic axis. With `log2`, its ticks show the exponents."""
     solvers = list(steps["solver"].unique())
-    figure = _figure(solvers, 5.2, look)
+    figure = _figure(solvers, _ONE_PANEL, look)
     axes = figure.subplots()
-    positive = steps.loc[steps[column] > 0, column]
-    left = 1.0 if column == "tau" or positive.empty else float(positive.min()) / 1.5
-    right = max(2 * left, float(positive.max()) * 1.3 if len(positive) else 0.0)
-    left, right = limits or (left, right)
+    left, right = limits or _profile_limits(steps, column)
     for index, solver in enumerate(solvers):
         own = steps[steps["solver"] == solver]
+        # The curve begins at the left edge, and its last step is extended to the right edge.
         x = np.append(np.maximum(own[column].to_numpy(), left), max(right, own[column].max()))
         y = np.append(own["fraction"].to_numpy(), own["fraction"].iloc[-1])
         axes.plot(x, y, drawstyle="steps-post", **_style(index, marker=""))
-        # Each solver's markers stand at places of their own, so that curves that coincide all show.
-        places = left * (right / left) ** _mark_places(index, len(solvers))
-        axes.plot(places, y[np.searchsorted(x, places, side="right") - 1], **_style(index, linestyle=""))
+
+        marked_x = left * (right / left) ** _marker_places(index, len(solvers))
+        marked_y = y[np.searchsorted(x, marked_x, side="right") - 1]
+        axes.plot(marked_x, marked_y, **_style(index, linestyle=""))
+
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_locator(LogLocator(base=2, numticks=8))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{math.log2(value) if log2 else value:.6g}"))
     axes.minorticks_off()
-    if not log2 and right < 4 * left:  # too few powers of 2 to read it by
+    if log2:
+        label = f"log\u2082 of {label}"
+    elif right < 4 * left:  # the axis holds too few powers of 2 to be read by them
         axes.xaxis.set_major_locator(MaxNLocator(6))
-    label = f"log\u2082 of {label}" if log2 else label
     axes.set(xlim=(left, right), ylim=(-0.03, 1.03), xlabel=label, ylabel="share of problems solved")
-    axes.grid(color="0.9")
+    axes.grid(color=_GRID_COLOUR)
     return _with_legend(figure, solvers, look)
 
 
+def _profile_limits(steps: pd.DataFrame, column: str) -> tuple[float, float]:
+    """The ends of the axis, which leave a margin around the steps. Tau begins at 1."""
+    positive = steps.loc[steps[column] > 0, column]
+    if positive.empty:
+        return 1.0, 2.0
+    left = 1.0 if column == "tau" else float(positive.min()) / 1.5
+    right = max(2 * left, float(positive.max()) * 1.3)
+    return left, right
+
+
 def convergence_figure(caption: str, traces: Mapping[str, Trace], look: Look) -> Figure:
-    """f and |g| against evaluations, for one problem, from each solver's trace."""
+    """f and |g| against the evaluations, from each solver's trace on one problem."""
     solvers = list(traces)
-    figure = _figure(solvers, 7.2, look)
-    left, right = figure.subplots(1, 2)
+    figure = _figure(solvers, _TWO_PANELS, look)
+    f_axes, gnorm_axes = figure.subplots(1, 2)
+
+    # On a logarithmic axis, f itself shows well only if it falls by orders of magnitude and does not go below 0.
     every_f = np.array([point.f for trace in traces.values() for point in trace], dtype=float)
-    lowest = float(np.nanmin(every_f))
-    # A log axis needs positive values; f shows little on one unless it falls by orders of magnitude.
-    as_it_is = lowest >= 0 and lowest <= 1e-3 * float(np.nanmax(every_f))
+    least = float(np.nanmin(every_f))
+    falls_to_zero = 0 <= least <= 1e-3 * float(np.nanmax(every_f))
+    shift = 0.0 if falls_to_zero else least
+
     for index, trace in enumerate(traces.values()):
         evaluations = np.array([point.nf + point.ng for point in trace], dtype=float)
         f = np.array([point.f for point in trace], dtype=float)
         gnorm = np.array([point.gnorm for point in trace], dtype=float)
-        marked = np.unique((_mark_places(index, len(solvers)) * f.size).astype(int)).tolist() if f.size else None
-        for axes, values in ((left, f - (0.0 if as_it_is else lowest)), (right, gnorm)):
-            axes.plot(evaluations, values, markevery=marked, **_style(index))
-    _log_axes(left, "f" if as_it_is else "f \u2212 the least f of any run")
-    _log_axes(right, "|g|")
+        marked = sorted({int(place * len(trace)) for place in _marker_places(index, len(solvers))})
+        style = _style(index, markevery=marked if trace else None)
+        f_axes.plot(evaluations, f - shift, **style)
+        gnorm_axes.plot(evaluations, gnorm, **style)
+    _make_logarithmic(f_axes, "f" if falls_to_zero else "f \u2212 the least f of any run")
+    _make_logarithmic(gnorm_axes, "|g|")
     figure.suptitle(caption, fontsize=10, parse_math=False)
     return _with_legend(figure, solvers, look)
+
+
+def _make_logarithmic(axes: Axes, label: str) -> None:
+    """Set both axes of a convergence plot."""
+    values = np.concatenate([np.asarray(line.get_ydata(), dtype=float) for line in axes.lines])
+    positive = values[(values > 0) & np.isfinite(values)]
+    if positive.size:
+        axes.set_yscale("log", nonpositive="clip")  # a curve that reaches 0 runs off the bottom
+        # The limits stay far from underflow and overflow.
+        lowest = max(positive.min(), 1e-200)
+        highest = min(positive.max(), 1e200)
+        axes.set_ylim(lowest / 10, highest * 10)
+    axes.set_xscale("log")
+    left, right = axes.get_xlim()
+    axes.set_xlim(1, max(right, 10 * left, 10))  # wide enough to hold a labelled power of 10
+    axes.minorticks_off()
+    axes.set(xlabel="evaluations, NF + NG", ylabel=label)
+    axes.grid(color=_GRID_COLOUR)
 
 
 def rate_figure(caption: str, errors: Mapping[str, Sequence[float]], look: Look) -> Figure:
-    """The errors, and the ratio of each to the one before: it falls to 0 if the rate is superlinear."""
+    """The errors, and the ratio of each error to the one before it. The ratio falls to 0 if the rate is superlinear."""
     solvers = list(errors)
-    figure = _figure(solvers, 7.2, look)
-    left, right = figure.subplots(1, 2)
-    for index, values in enumerate(map(np.array, errors.values())):
-        style = _style(index, markevery=max(len(values) // 12, 1))
-        left.plot(values, **style)
-        right.plot(np.arange(1, len(values)), values[1:] / values[:-1], **style)
-    right.axhline(1, color="0.6", linewidth=0.8)
-    for axes, label in ((left, r"$\|x_k - x^*\|$"), (right, r"$\|x_k - x^*\|\ /\ \|x_{k-1} - x^*\|$")):
-        axes.set(yscale="log", xlabel="iteration $k$", ylabel=label)
+    figure = _figure(solvers, _TWO_PANELS, look)
+    error_axes, ratio_axes = figure.subplots(1, 2)
+    for index, solver in enumerate(solvers):
+        values = np.array(errors[solver])
+        style = _style(index, markevery=_spacing(len(values), markers=12))
+        error_axes.plot(values, **style)
+        ratio_axes.plot(np.arange(1, len(values)), values[1:] / values[:-1], **style)
+    ratio_axes.axhline(1, color="0.6", linewidth=0.8)
+    error_axes.set_ylabel(r"$\|x_k - x^*\|$")
+    ratio_axes.set_ylabel(r"$\|x_k - x^*\|\ /\ \|x_{k-1} - x^*\|$")
+    for axes in (error_axes, ratio_axes):
+        axes.set(yscale="log", xlabel="iteration $k$")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-        axes.grid(color="0.9")
+        axes.grid(color=_GRID_COLOUR)
     figure.suptitle(caption, fontsize=10, parse_math=False)
     return _with_legend(figure, solvers, look)
 
 
-def path_figure(caption: str, fun: Callable[[Any], float], paths: Mapping[str, Any], look: Look) -> Figure:
-    """The iterates on the contours of f. The levels are spaced by area, so that they show at any scale of f."""
-    solvers, points = list(paths), np.vstack(list(paths.values()))
-    figure = _figure(solvers, 5.2, look, height=4.2)
+def path_figure(caption: str, fun: Callable[[Vector], float], paths: Mapping[str, Matrix], look: Look) -> Figure:
+    """The iterates on the contours of f. A path has one row for each iterate."""
+    solvers = list(paths)
+    points = np.vstack(list(paths.values()))
+    figure = _figure(solvers, _ONE_PANEL, look, height=4.2)
     axes = figure.subplots()
-    low, high = points.min(axis=0), points.max(axis=0)
-    margin = 0.12 * np.maximum(high - low, 0.3 * (high - low).max() or 1.0)
-    u, v = (np.linspace(a, b, 120) for a, b in zip(low - margin, high + margin, strict=True))
-    values = np.ma.masked_invalid([[fun(np.array([a, b])) for a in u] for b in v])
-    if (
-        values.count()
-        and (levels := np.unique(np.quantile(values.compressed(), np.linspace(0.04, 0.97, 16) ** 2))).size > 1
-    ):
-        axes.contour(u, v, values, levels, colors="0.75", linewidths=0.6, linestyles="solid")
+    _draw_contours(axes, fun, points)
     for index, path in enumerate(paths.values()):
-        axes.plot(*path.T, **_style(index, markersize=3.5, linewidth=1, markevery=max(len(path) // 60, 1)))
+        style = _style(index, markersize=3.5, linewidth=1, markevery=_spacing(len(path), markers=60))
+        axes.plot(path[:, 0], path[:, 1], **style)
     axes.annotate("$x_0$", points[0], (5, 5), textcoords="offset points")
     axes.set(xlabel="$x_1$", ylabel="$x_2$")
     figure.suptitle(caption, fontsize=10, parse_math=False)
     return _with_legend(figure, solvers, look)
 
 
-def _log_axes(axes: Axes, label: str) -> None:
-    values = np.concatenate([np.asarray(line.get_ydata(), dtype=float) for line in axes.lines])
-    if (positive := values[(values > 0) & np.isfinite(values)]).size:
-        # An exact zero runs off the foot of the axis.
-        axes.set_yscale("log", nonpositive="clip")
-        axes.set_ylim(max(positive.min(), 1e-200) / 10, min(positive.max(), 1e200) * 10)
-    axes.set_xscale("log")
-    left, right = axes.get_xlim()
-    axes.set_xlim(1, max(right, 10 * left, 10))  # wide enough to hold a labelled power of 10
-    axes.minorticks_off()
-    axes.set(xlabel="evaluations, NF + NG", ylabel=label)
-    axes.grid(color="0.9")
+def _draw_contours(axes: Axes, fun: Callable[[Vector], float], points: Matrix) -> None:
+    """Draw the contours of f in a box around the points."""
+    low = points.min(axis=0)
+    high = points.max(axis=0)
+    extent = high - low
+    least_extent = 0.3 * extent.max() or 1.0  # so that the box has some width, even around a line or one point
+    margin = 0.12 * np.maximum(extent, least_extent)
+    x1, x2 = np.linspace(low - margin, high + margin, _CONTOUR_GRID).T
+    values = np.ma.masked_invalid([[fun(np.array([a, b])) for a in x1] for b in x2])
+    if not values.count():
+        return
+    # The levels are chosen by the share of the box that lies below them, so they show at any scale of f.
+    shares = np.linspace(0.04, 0.97, 16) ** 2
+    levels = np.unique(np.quantile(values.compressed(), shares))
+    if levels.size > 1:
+        axes.contour(x1, x2, values, levels, colors="0.75", linewidths=0.6, linestyles="solid")
 
 
 def _style(index: int, **changes: Any) -> dict[str, Any]:
+    """How the curve of the solver with this index is drawn."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "linestyle": _DASHES[index % len(_DASHES)],
@@ -167,48 +216,63 @@ def _style(index: int, **changes: Any) -> dict[str, Any]:
     }
 
 
-def _mark_places(index: int, solvers: int) -> Any:
-    return (np.arange(_MARKS) + (index + 0.5) / solvers) / _MARKS
+def _marker_places(index: int, solvers: int) -> Vector:
+    """Places from 0 to 1 along a curve. Each solver has its own, so that curves that coincide can all be seen."""
+    offset = (index + 0.5) / solvers
+    return (np.arange(_MARKERS_PER_CURVE) + offset) / _MARKERS_PER_CURVE
+
+
+def _spacing(points: int, markers: int) -> int:
+    """The distance between the marked points of a curve that gets about this many markers."""
+    return max(points // markers, 1)
 
 
 def _legend_columns(solvers: Sequence[str], width: float) -> int:
-    return max(1, min(len(solvers), int(width / (0.75 + 0.075 * max(map(len, solvers))))))
+    longest_label = max(len(solver) for solver in solvers)
+    fitting = int(width / (_LEGEND_SAMPLE + _LEGEND_CHARACTER * longest_label))
+    return max(1, min(len(solvers), fitting))
 
 
 def _figure(solvers: Sequence[str], width: float, look: Look, height: float = 3.1) -> Figure:
-    rows = math.ceil(len(solvers) / _legend_columns(solvers, width))
-    return Figure(figsize=look.size or (width, min(height + 0.2 * rows, 60)), layout="constrained")
+    """An empty figure, with room for the legend added to its height."""
+    legend_rows = math.ceil(len(solvers) / _legend_columns(solvers, width))
+    height = min(height + _LEGEND_ROW * legend_rows, _TALLEST)
+    return Figure(figsize=look.size or (width, height), layout="constrained")
 
 
 def _with_legend(figure: Figure, solvers: Sequence[str], look: Look) -> Figure:
     handles = [Line2D([], [], **_style(index)) for index in range(len(solvers))]
-    columns = _legend_columns(solvers, figure.get_figwidth())
+    # The labels are set afterwards, because legend() may drop one that starts with an underscore.
     legend = figure.legend(
         handles,
         ["?"] * len(solvers),
         loc="outside lower center",
-        ncols=columns,
+        ncols=_legend_columns(solvers, figure.get_figwidth()),
         frameon=False,
         handlelength=3.5,
         fontsize=9,
     )
     for text, solver in zip(legend.get_texts(), solvers, strict=True):
-        # Set afterwards, as legend() may drop a label that starts with _.
         text.set(text=solver, parse_math=False)
-        with suppress(KeyError, ValueError):  # Matplotlib knows only part of LaTeX
-            MathTextParser("path").parse(look.latex[solver])
-            text.set(text=look.latex[solver], parse_math=True)
+        if solver in look.latex:
+            with suppress(ValueError):  # Matplotlib knows only part of LaTeX
+                MathTextParser("path").parse(look.latex[solver])
+                text.set(text=look.latex[solver], parse_math=True)
     return figure
 
 
 def saved(figure: Figure, *formats: str) -> list[bytes]:
+    """The content of the figure's file in each format."""
+    settings: Any = {
+        "pdf.fonttype": 42,  # TrueType, since journals refuse Type 3 fonts
+        "svg.hashsalt": "memgrad",  # the same ids in every file
+    }
     contents = []
-    # Journals refuse Type 3 fonts.
-    with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "memgrad"}), warnings.catch_warnings():
+    with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied|Data has no positive")
-        for kind in formats:
-            dateless = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
-            figure.savefig(content := io.BytesIO(), format=kind, dpi=200, metadata=dateless)
-            figure.set_layout_engine("none")  # laid out already
+        for form in formats:
+            content = io.BytesIO()
+            figure.savefig(content, format=form, dpi=200, metadata=_UNDATED.get(form))
             contents.append(content.getvalue())
+            figure.set_layout_engine("none")  # the next format reuses this layout
     return contents

@@ -1,118 +1,248 @@
-// The report's controls. A user's text reaches the page only by textContent, and Plotly only through `plain`.
+// The controls and the plots of the report.
+// A user's text must stay text: it reaches the page only through textContent, and Plotly only through `escaped`.
 "use strict";
 (() => {
   const byId = (id) => document.getElementById(id);
-  const data = JSON.parse(byId("data").textContent);
-  const COLOURS = ["#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b87f00",
-    "#777777", "#56b4e9", "#882255", "#332288", "#999933", "#e41a1c"];
-  const DASHES = ["solid", "dash", "dot", "dashdot", "longdash"];
-  const solved = (run) => run !== null && run.status === "converged";
-  const plain = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-  const boxes = [...byId("solvers").querySelectorAll("input")];
-  const shown = () => data.solvers.map((_, j) => j).filter((j) => boxes[j].checked);
 
-  function draw(id, curves, xTitle, yTitle, axes) {
-    const traces = curves.map(({ j, ...curve }) => ({
-      ...curve, meta: j, name: plain(data.solvers[j]), mode: curve.x.length > 1 ? "lines" : "markers",
-      marker: { color: COLOURS[j % COLOURS.length] },
-      line: { color: COLOURS[j % COLOURS.length], dash: DASHES[j % DASHES.length], shape: axes.shape },
-    }));
-    return Plotly.react(id, traces, {
-      margin: { l: 58, r: 10, t: 30, b: 45 }, showlegend: true,
-      legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", itemdoubleclick: false },
-      xaxis: { type: "log", title: { text: xTitle }, exponentformat: "power", automargin: true },
-      yaxis: { title: { text: yTitle }, exponentformat: "power", ...axes.y },
-    }, { responsive: true, displaylogo: false, modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]] });
+  // report.py writes this. Each row has a run for each solver. A run or a value that is missing is null.
+  const data = JSON.parse(byId("data").textContent);
+  const solverBoxes = [...byId("solvers").querySelectorAll("input")];
+
+  const isSolved = (run) => run !== null && run.status === "converged";
+  const isFailure = (run) => run !== null && run.status !== "converged";
+
+  // The indices of the solvers whose boxes are checked.
+  function shownSolvers() {
+    return [...data.solvers.keys()].filter((solver) => solverBoxes[solver].checked);
   }
 
-  // Profiles, by the definitions of results/profiles.py.
+  // Drawing
+
+  // The colours are those of plots.py.
+  const COLOURS = [
+    "#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b87f00",
+    "#777777", "#56b4e9", "#882255", "#332288", "#999933", "#e41a1c",
+  ];
+  const DASHES = ["solid", "dash", "dot", "dashdot", "longdash"];
+
+  function escaped(text) {
+    return text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+  }
+
+  // Each curve is { solver, x, y }. `shape` tells Plotly how to join its points.
+  function draw(id, curves, { xTitle, yTitle, yAxis, shape }) {
+    const traces = curves.map(({ solver, x, y }) => {
+      const color = COLOURS[solver % COLOURS.length];
+      return {
+        x,
+        y,
+        meta: solver,
+        name: escaped(data.solvers[solver]),
+        mode: x.length > 1 ? "lines" : "markers",
+        marker: { color },
+        line: { color, dash: DASHES[solver % DASHES.length], shape },
+      };
+    });
+    const layout = {
+      margin: { l: 58, r: 10, t: 30, b: 45 },
+      showlegend: true,
+      legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", itemdoubleclick: false },
+      xaxis: { type: "log", title: { text: xTitle }, exponentformat: "power", automargin: true },
+      yaxis: { title: { text: yTitle }, exponentformat: "power", ...yAxis },
+    };
+    const config = {
+      responsive: true,
+      displaylogo: false,
+      modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
+    };
+    return Plotly.react(id, traces, layout, config);
+  }
+
+  // Profiles, as results/profiles.py defines them
+
+  // The cost is Infinity for a failure, and null if an imported table did not give it.
   function cost(run, n, metric) {
-    if (!solved(run)) return Infinity;
+    if (!isSolved(run)) return Infinity;
     if (metric !== "data" && metric !== "nf+3ng") return run[metric];
     if (run.nf === null || run.ng === null) return null;
-    return metric === "data" ? (run.nf + n * run.ng) / (n + 1) : run.nf + 3 * run.ng;
+    if (metric === "data") return (run.nf + n * run.ng) / (n + 1);
+    return run.nf + 3 * run.ng;
+  }
+
+  // The costs of one row, as multiples of the least. If that is 0, the metric's smallest step is added to each.
+  function ratios(costs, metric) {
+    const smallestStep = ["seconds", "cpu"].includes(metric) ? 1e-6 : 1;
+    const least = Math.min(...costs);
+    const added = least === 0 ? smallestStep : 0;
+    return costs.map((value) => (value + added) / (least + added));
+  }
+
+  // For each solver, the values of τ or the budgets at which it solves one more problem, in increasing order.
+  function profileSteps(rows, solvers, metric) {
+    const values = rows.map((row) => {
+      const costs = solvers.map((solver) => cost(row.runs[solver], row.n, metric));
+      return metric === "data" ? costs : ratios(costs, metric);
+    });
+    return solvers.map((_, column) => {
+      const reached = values.map((row) => row[column]).filter(Number.isFinite);
+      return reached.sort((a, b) => a - b);
+    });
+  }
+
+  // The ends of the logarithmic axis, which leave a margin around the steps. τ begins at 1.
+  function profileRange(steps, metric) {
+    const all = steps.flat();
+    let left = 1;
+    if (metric === "data") {
+      const positive = all.filter((budget) => budget > 0);
+      left = positive.reduce((a, b) => Math.min(a, b), 1) / 1.5;
+    }
+    const largest = all.reduce((a, b) => Math.max(a, b), 2 * left);
+    return [left, 1.3 * largest];
   }
 
   function drawProfile() {
-    const metric = byId("metric").value, step = ["seconds", "cpu"].includes(metric) ? 1e-6 : 1;
-    const all = data.runs.map((runs, i) => runs.map((run) => cost(run, data.rows[i][1], metric)));
-    const columns = shown().filter((j) => all.every((row) => row[j] !== null));
-    const rows = all.filter((_, i) => !(byId("same").checked && columns.some((j) => data.runs[i][j]?.high)));
-    const ratios = rows.map((row) => {
-      const least = Math.min(...columns.map((j) => row[j])), added = least === 0 ? step : 0;
-      return metric === "data" ? row : row.map((value) => (value + added) / (least + added));
+    const metric = byId("metric").value;
+    const hasCosts = (solver) => data.rows.every((row) => cost(row.runs[solver], row.n, metric) !== null);
+    const solvers = shownSolvers().filter(hasCosts);
+    let rows = data.rows;
+    if (byId("same").checked) {
+      rows = rows.filter((row) => !solvers.some((solver) => row.runs[solver]?.high));
+    }
+
+    const steps = profileSteps(rows, solvers, metric);
+    const [left, right] = profileRange(steps, metric);
+    const problems = Math.max(rows.length, 1);
+    const curves = solvers.map((solver, column) => {
+      const reached = steps[column];
+      const x = [left, ...reached.map((value) => Math.max(value, left)), right];
+      const solved = [0, ...reached.map((_, index) => index + 1), reached.length];
+      return { solver, x, y: solved.map((count) => count / problems) };
     });
-    const reached = columns.map((j) => ratios.map((row) => row[j]).filter(Number.isFinite).sort((a, b) => a - b));
-    const left = metric === "data" ? Math.min(1, ...reached.map((each) => each.find((v) => v > 0) ?? 1)) / 1.5 : 1;
-    const right = 1.3 * Math.max(2 * left, ...reached.map((each) => each.at(-1) ?? 0));
-    const curves = columns.map((j, c) => {
-      const x = [left, ...reached[c].map((value) => Math.max(value, left)), right];
-      return { j, x, y: x.map((_, k) => Math.min(k, reached[c].length) / (rows.length || 1)) };
+    return draw("profile", curves, {
+      xTitle: metric === "data" ? "budget in simplex gradients" : "τ, as a multiple of the least cost",
+      yTitle: "share of problems solved",
+      yAxis: { range: [-0.03, 1.03] },
+      shape: "hv", // first across and then up, since a problem counts from its own τ on
     });
-    const title = metric === "data" ? "budget in simplex gradients" : "τ, as a multiple of the least cost";
-    return draw("profile", curves, title, "share of problems solved", { shape: "hv", y: { range: [-0.03, 1.03] } });
   }
 
-  function openConvergence(i) {
-    const runs = shown().map((j) => [j, data.runs[i][j]?.trace ?? []]).filter(([, trace]) => trace.length);
-    const values = runs.flatMap(([, trace]) => trace.map((row) => row[1])).filter((f) => f !== null);
-    const lowest = Math.min(...values), asItIs = lowest >= 0 && lowest <= 1e-3 * Math.max(...values);
-    const curves = (y) => runs.map(([j, trace]) => ({ j, x: trace.map((row) => row[0]), y: trace.map(y) }));
-    byId("convergence").querySelector("h3").textContent = `${data.rows[i][0]}, n = ${data.rows[i][1]}`;
-    byId("convergence").showModal();
-    const axes = { shape: "linear", y: { type: "log" } }, x = "evaluations, NF + NG";
-    draw("values", curves((row) => row[1] - (asItIs ? 0 : lowest)), x, asItIs ? "f" : "f − the least f of any run", axes);
-    draw("gradients", curves((row) => row[2]), x, "|g|", axes);
+  // Hiding a solver changes the least costs, so a click on the legend goes through the solver's box.
+  function onLegendClick(event) {
+    const solver = event.data[event.curveNumber].meta;
+    solverBoxes[solver].click();
+    return false; // Plotly does nothing more
   }
 
-  const rounded = (value) => (Math.abs(value) < 1e-3 ? value.toExponential(5) : value.toPrecision(6));
+  // The convergence plots of one problem
 
-  function describe(i, j) {
-    const run = data.runs[i][j];
+  function openConvergence(row) {
+    const solvers = shownSolvers().filter((solver) => row.runs[solver]?.trace.f.length > 0);
+    const curves = (values) => solvers.map((solver) => {
+      const trace = row.runs[solver].trace;
+      return { solver, x: trace.evaluations, y: values(trace) };
+    });
+
+    // As in plots.py, f itself is drawn only if it falls by orders of magnitude and does not go below 0.
+    const everyF = solvers.flatMap((solver) => row.runs[solver].trace.f).filter((f) => f !== null);
+    const least = Math.min(...everyF);
+    const fallsToZero = least >= 0 && least <= 1e-3 * Math.max(...everyF);
+    const shift = fallsToZero ? 0 : least;
+    const fTitle = fallsToZero ? "f" : "f − the least f of any run";
+
+    const dialog = byId("convergence");
+    dialog.querySelector("h3").textContent = `${row.problem}, n = ${row.n}`;
+    dialog.showModal();
+    const axes = { xTitle: "evaluations, NF + NG", yAxis: { type: "log" }, shape: "linear" };
+    draw("values", curves((trace) => trace.f.map((f) => f - shift)), { ...axes, yTitle: fTitle });
+    draw("gradients", curves((trace) => trace.gnorm), { ...axes, yTitle: "|g|" });
+  }
+
+  // The details of one run
+
+  const TITLES = { ni: "NI", nf: "NF", ng: "NG", f: "f", gnorm: "|g|", restarts: "restarts" };
+
+  function rounded(value) {
+    if (Number.isInteger(value)) return value;
+    if (Math.abs(value) < 1e-3) return value.toExponential(5);
+    return value.toPrecision(6);
+  }
+
+  function describeRun(row, solver) {
+    const run = row.runs[solver];
     if (run === null) return;
-    const names = { ni: "NI", nf: "NF", ng: "NG", f: "f", gnorm: "|g|", restarts: "restarts" };
-    const values = Object.keys(names).filter((key) => run[key] !== null)
-      .map((key) => `${names[key]} = ${Number.isInteger(run[key]) ? run[key] : rounded(run[key])}`);
-    byId("run").textContent = `${data.rows[i][0]} by ${data.solvers[j]}: ${run.status}, ${run.message}. ${values.join(", ")}`;
+    const known = Object.keys(TITLES).filter((measure) => run[measure] !== null);
+    const values = known.map((measure) => `${TITLES[measure]} = ${rounded(run[measure])}`).join(", ");
+    byId("run").textContent = `${row.problem} by ${data.solvers[solver]}: ${run.status}, ${run.message}. ${values}`;
     byId("run").hidden = false;
   }
 
-  // The table. A failure sorts last either way.
-  const body = byId("counts").tBodies[0], lines = [...body.rows], heads = [...byId("counts").tHead.rows[0].cells];
+  // The table. Its columns are Problem, Dim, and then one for each solver.
 
+  const FIRST_SOLVER_COLUMN = 2;
+  const body = byId("counts").tBodies[0];
+  const lines = [...body.rows];
+  const headers = [...byId("counts").tHead.rows[0].cells];
+  const rowOf = (line) => data.rows[line.dataset.row];
+
+  // The key is null for a run that failed or is missing.
+  function sortKey(row, column) {
+    if (column === 0) return row.problem;
+    if (column === 1) return row.n;
+    const run = row.runs[column - FIRST_SOLVER_COLUMN];
+    return isSolved(run) ? run[data.sortedBy] : null;
+  }
+
+  function compare(a, b) {
+    if (typeof a === "string") return a.localeCompare(b, "en", { numeric: true });
+    return a - b;
+  }
+
+  // A second click on a header reverses the order. The failures come last in both orders.
   function sortBy(column) {
-    const descending = heads[column].getAttribute("aria-sort") === "ascending";
-    heads.forEach((head) => head.removeAttribute("aria-sort"));
-    heads[column].setAttribute("aria-sort", descending ? "descending" : "ascending");
-    const key = (line) => {
-      const run = data.runs[line.dataset.row][column - 2];
-      return column < 2 ? data.rows[line.dataset.row][column] : solved(run) ? run[data.first] : null;
-    };
-    const order = (a, b) => (typeof a === "string" ? a.localeCompare(b, "en", { numeric: true }) : a - b);
-    body.append(...lines.map((line) => [key(line), line])
-      .sort(([a], [b]) => (a === null) - (b === null) || (a === null ? 0 : order(a, b) * (descending ? -1 : 1)))
-      .map(([, line]) => line));
+    const descending = headers[column].getAttribute("aria-sort") === "ascending";
+    headers.forEach((header) => header.removeAttribute("aria-sort"));
+    headers[column].setAttribute("aria-sort", descending ? "descending" : "ascending");
+
+    const sign = descending ? -1 : 1;
+    const key = (line) => sortKey(rowOf(line), column);
+    const withKey = lines.filter((line) => key(line) !== null);
+    const withoutKey = lines.filter((line) => key(line) === null);
+    withKey.sort((a, b) => sign * compare(key(a), key(b)));
+    body.append(...withKey, ...withoutKey);
   }
 
-  function filter() {
+  function filterRows() {
     const text = byId("filter").value.trim().toLowerCase();
-    lines.forEach((line, i) => {
-      const fails = data.runs[i].some((run) => run !== null && !solved(run));
-      line.hidden = !data.rows[i][0].toLowerCase().includes(text) || (byId("failures").checked && !fails);
-    });
+    const onlyFailures = byId("failures").checked;
+    for (const line of lines) {
+      const row = rowOf(line);
+      const matchesText = row.problem.toLowerCase().includes(text);
+      const matchesBox = !onlyFailures || row.runs.some(isFailure);
+      line.hidden = !(matchesText && matchesBox);
+    }
   }
 
-  heads.forEach((head, column) => head.addEventListener("click", () => sortBy(column)));
-  body.addEventListener("click", ({ target }) => {
-    const cell = target.closest("td, th"), i = Number(cell?.parentElement.dataset.row);
-    if (cell) cell.cellIndex < 2 ? openConvergence(i) : describe(i, cell.cellIndex - 2);
-  });
-  for (const id of ["filter", "failures"]) byId(id).addEventListener("input", filter);
+  function onTableClick(event) {
+    const cell = event.target.closest("td, th");
+    if (!cell) return;
+    const row = rowOf(cell.parentElement);
+    if (cell.cellIndex < FIRST_SOLVER_COLUMN) {
+      openConvergence(row);
+    } else {
+      describeRun(row, cell.cellIndex - FIRST_SOLVER_COLUMN);
+    }
+  }
+
+  // Starting the page
+
+  headers.forEach((header, column) => header.addEventListener("click", () => sortBy(column)));
+  body.addEventListener("click", onTableClick);
+  for (const id of ["filter", "failures"]) byId(id).addEventListener("input", filterRows);
   for (const id of ["metric", "same", "solvers"]) byId(id).addEventListener("change", drawProfile);
+
   byId("same").checked = data.sameMinimum;
-  if (data.runs.flat().some((run) => solved(run) && run.nf === null)) byId("metric").value = "ni";
-  drawProfile().then((plot) => plot.on("plotly_legendclick", (event) => {
-    boxes[event.data[event.curveNumber].meta].click();  // hiding a solver changes the least costs
-    return false;
-  }));
+  const lacksNF = (run) => isSolved(run) && run.nf === null; // an imported table may give only the iterations
+  if (data.rows.some((row) => row.runs.some(lacksNF))) byId("metric").value = "ni";
+  drawProfile().then((plot) => plot.on("plotly_legendclick", onLegendClick));
 })();

@@ -1,4 +1,4 @@
-"""The report: one HTML page that needs nothing else, and draws its plots in the browser from the data."""
+"""The report: one HTML page that needs no other file, and draws its plots in the browser from its own data."""
 
 import math
 from collections.abc import Mapping
@@ -11,13 +11,14 @@ import jinja2
 
 from memgrad_bench.auditing.conclusions import Conclusion
 from memgrad_bench.auditing.verdicts import VERDICTS, Findings
-from memgrad_bench.render.counts import counts_table, value_of
+from memgrad_bench.render.cells import value_of
+from memgrad_bench.render.counts import counts_table
 from memgrad_bench.render.findings import conclusion_sentence, verdict_counts
 from memgrad_bench.results.higher_minima import too_high
 from memgrad_bench.results.results import Results
-from memgrad_bench.running.run import Cell, Trace, rows_and_solvers
+from memgrad_bench.running.run import Cell, Run, Trace, rows_and_solvers
 
-_COSTS = ("ni", "nf", "ng", "seconds", "cpu")
+_MEASURES = ("ni", "nf", "ng", "seconds", "cpu", "f", "gnorm", "restarts")
 
 
 def report_page(
@@ -27,63 +28,81 @@ def report_page(
     conclusions: Mapping[str, Conclusion],
     claim: list[list[str]],
 ) -> str:
-    rows, solvers = rows_and_solvers(results.runs)
-    table = counts_table(
-        results.styled({"subcolumns": False, "dim": True, "time": "row" if results.style.time == "row" else "none"})
-    )
-    high = too_high(results)
-
-    def about(cell: Cell) -> dict[str, Any] | None:
-        if (run := results.runs.get(cell)) is None:
-            return None
-        values = {name: _finite(value_of(run, name)) for name in (*_COSTS, "f", "gnorm", "restarts")}
-        trace = [[at.nf + at.ng, _finite(at.f), _finite(at.gnorm)] for at in traces.get(cell, ())]
-        return {"status": run.status, "message": run.message, "high": cell in high, "trace": trace, **values}
-
-    data = {
-        "rows": rows,
-        "solvers": solvers,
-        "runs": [[about(Cell(*row, solver)) for solver in solvers] for row in rows],
-        "first": results.style.counts[0],
-        "sameMinimum": results.style.same_minimum,
-    }
+    """The text of report.html. `claim` holds the rows of claim.csv, with its header first."""
+    # The page's script expects the columns Problem and Dim, and then exactly one column for each solver.
+    time = "row" if results.style.time == "row" else "none"
+    table = counts_table(results.styled({"subcolumns": False, "dim": True, "time": time}))
+    _, solvers = rows_and_solvers(results.runs)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("memgrad_bench.render", "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
+        lstrip_blocks=True,
     )
-    own = resources.files("memgrad_bench.render")
     return environment.get_template("report.html.jinja").render(
         table=table,
-        rows=[(*row, [results.runs.get(Cell(*row, solver)) for solver in solvers]) for row in rows],
+        rows=_by_row(results.runs),
         solvers=solvers,
         audit=None if audit is None else _audit_grid(audit),
         conclusions=[(each.conclusion, conclusion_sentence(label, each)) for label, each in conclusions.items()],
-        claim=claim,
+        claim=claim[1:],
         manifest=results.manifest.as_json(),
-        data=data,
-        style=(own / "report.css").read_text(encoding="utf-8"),
-        scripts=[_plotly(), (own / "report.js").read_text(encoding="utf-8")],
+        data=_script_data(results, traces),
+        style=_resource("report.css"),
+        scripts=[_plotly(), _resource("report.js")],
     )
 
 
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None
-
-
-def _plotly() -> str:
-    """The library's own script, found without the second that importing it takes."""
-    spec = find_spec("plotly")
-    assert spec and spec.origin
-    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+def _by_row(cells: Mapping[Cell, object]) -> list[tuple[str, int, list[object]]]:
+    """For each row, its problem, its n, and each solver's entry or None."""
+    rows, solvers = rows_and_solvers(cells)
+    return [(problem, n, [cells.get(Cell(problem, n, solver)) for solver in solvers]) for problem, n in rows]
 
 
 def _audit_grid(audit: Findings) -> dict[str, Any]:
-    rows, solvers = rows_and_solvers(audit)
+    _, solvers = rows_and_solvers(audit)
+    return {"solvers": solvers, "rows": _by_row(audit), "counts": verdict_counts(audit), "meanings": VERDICTS}
+
+
+def _script_data(results: Results, traces: Mapping[Cell, Trace]) -> dict[str, Any]:
+    """What report.js reads as `data`."""
+    high = too_high(results)
+    runs = {cell: _run_data(run, traces.get(cell, ()), cell in high) for cell, run in results.runs.items()}
+    _, solvers = rows_and_solvers(runs)
     return {
+        "rows": [{"problem": problem, "n": n, "runs": row} for problem, n, row in _by_row(runs)],
         "solvers": solvers,
-        "rows": [(*row, [audit.get(Cell(*row, solver)) for solver in solvers]) for row in rows],
-        "counts": verdict_counts(audit),
-        "meanings": VERDICTS,
+        "sortedBy": results.style.counts[0],
+        "sameMinimum": results.style.same_minimum,
     }
+
+
+def _run_data(run: Run, trace: Trace, is_high: bool) -> dict[str, Any]:
+    data: dict[str, Any] = {"status": run.status, "message": run.message, "high": is_high}
+    for measure in _MEASURES:
+        data[measure] = _finite(value_of(run, measure))
+    data["trace"] = {
+        "evaluations": [point.nf + point.ng for point in trace],
+        "f": [_finite(point.f) for point in trace],
+        "gnorm": [_finite(point.gnorm) for point in trace],
+    }
+    return data
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no NaN and no infinity, so they become null."""
+    if value is None or not math.isfinite(value):
+        return None
+    return value
+
+
+def _resource(name: str) -> str:
+    return (resources.files("memgrad_bench.render") / name).read_text(encoding="utf-8")
+
+
+def _plotly() -> str:
+    """Plotly's own script. It is found without importing the package, which would take a second."""
+    spec = find_spec("plotly")
+    assert spec and spec.origin
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

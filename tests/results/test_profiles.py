@@ -64,3 +64,14 @@ def test_against_perfprof(seed):
     plt.close("all")
     for j, (line,) in enumerate(lines):
         np.testing.assert_allclose(ours[f"s{j}"], line.get_xydata()[:-1], rtol=1e-15)
+
+
+def test_a_drawn_profile_rises_only_at_the_ratio_of_a_problem():
+    from memgrad_bench.render.plots import Look, profile_axis, profile_figure
+
+    profile = performance_profiles(runs_of(A=[10, 10], B=[10, 40]), ["nf"])
+    figure = profile_figure(profile, *profile_axis("nf"), Look())
+    drawn = [line.get_path().vertices for line in figure.axes[0].lines if line.get_linestyle() != "None"][1]
+    heights_before_4 = {height for tau, height in drawn if tau < 4}
+    assert heights_before_4 == {0.5}
+    assert drawn[-1][1] == 1
