@@ -1,4 +1,4 @@
-"""Runs against a baseline."""
+"""Comparing runs with a baseline."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from memgrad_bench.running.run import Cell, Run, Runs
 
 @dataclass(frozen=True)
 class Drift:
-    """A run that changed, is new (no `old`) or is missing (no `new`)."""
+    """A run that has changed, is new (it has no `old`) or is missing (it has no `new`)."""
 
     cell: Cell
     old: Run | None
@@ -15,15 +15,17 @@ class Drift:
 
 
 def find_drift(baseline: Runs, runs: Runs, tolerance: float = 0.0) -> list[Drift]:
-    """A status must be the same. A count may differ by `tolerance` times the baseline's."""
+    """The runs that differ from the baseline. A count may differ by `tolerance` times the baseline's count."""
+    drifts = []
+    for cell in dict.fromkeys([*runs, *baseline]):
+        old = baseline.get(cell)
+        new = runs.get(cell)
+        if old is None or new is None or not _agree(old, new, tolerance):
+            drifts.append(Drift(cell, old, new))
+    return drifts
 
-    def same(old: Run, new: Run) -> bool:
-        return (old.status, old.counts.keys()) == (new.status, new.counts.keys()) and all(
-            abs(new.counts[name] - count) <= tolerance * count for name, count in old.counts.items()
-        )
 
-    return [
-        Drift(cell, baseline.get(cell), runs.get(cell))
-        for cell in {**runs, **baseline}
-        if not (cell in baseline and cell in runs and same(baseline[cell], runs[cell]))
-    ]
+def _agree(old: Run, new: Run, tolerance: float) -> bool:
+    if old.status != new.status or old.counts.keys() != new.counts.keys():
+        return False
+    return all(abs(new.counts[name] - count) <= tolerance * count for name, count in old.counts.items())

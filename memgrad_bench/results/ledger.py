@@ -1,6 +1,7 @@
-"""What memgrad wrote in a results folder: so that no other file is replaced, and none that is outdated passes unnamed.
+"""The ledger, which records the files that memgrad wrote in a results folder.
 
-A folder may have no ledger, as after a git clone. Its files are then known by their first lines.
+It lets memgrad refuse to replace a file of someone else's, keep a copy of a file that was edited, and name the files
+that are outdated. A folder may have no ledger, as after a git clone. Its files are then known by their signatures.
 """
 
 import hashlib
@@ -18,12 +19,14 @@ from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.files import as_bytes, write_files
 from memgrad_bench.core.messages import notes
 
-LEDGER, KEPT = ".written.json", ".kept"
+LEDGER = ".written.json"
+KEPT = ".kept"  # the folder for copies of files that were edited
 PLOTS = "plots"
 RUN_FILES = ("runs.csv", "traces.csv", "table.md", "table.tex", "manifest.json")
 REPORT_FILES = ("report.html", "profile.csv", "data_profile.csv", PLOTS)
 AUDIT_FILES = ("audit.csv", "conclusions.csv", "claim.csv")
 
+# For each file, a pattern that shows that memgrad wrote it. Quotation marks are removed before the search.
 _SIGNATURES = {
     "runs.csv": "^problem,n,solver,status,ni,nf,ng,f,gnorm,",
     "imported.csv": "^problem,n,solver,status,ni,nf,ng,f,gnorm,",
@@ -39,118 +42,148 @@ _SIGNATURES = {
     "manifest.json": "format_version",
     "report.html": "<h2 id=manifest>",
 }
-_INHERITED = ""  # in place of a digest: a file from before the ledger
+_PLOT_NAME = re.compile(r"(profile-[a-z0-9-]+|data-profile|convergence-\d\d-[a-z0-9-]+)\.(png|pdf)")
+# A spreadsheet may save a file as UTF-16, and with other quotation marks, separators and line endings.
+_UNDO_SPREADSHEET = str.maketrans({"\0": None, '"': None, ";": ",", "\t": ",", "\r": "\n"})
+_INHERITED = ""  # stands for the digest of a file that is older than the ledger
 
 
 @dataclass
 class Entries:
-    written: dict[str, str] = field(default_factory=dict)  # each file's digest, by its path in the folder
+    """What the file of the ledger holds. All paths are relative to the folder."""
+
+    written: dict[str, str] = field(default_factory=dict)  # the digest of each file, by its path
     outdated: list[str] = field(default_factory=list)
-    config: str = ""  # this and the next are paths from the folder
-    published: str = ""
-    published_digest: str = ""  # when it was audited
+    config: str = ""  # the path of the config
+    published: str = ""  # the path of the printed table that was audited
+    published_digest: str = ""  # its digest at that time
 
 
 class Ledger:
-    """Make and use it inside `locked`."""
+    """The ledger of one folder. Make it and use it inside `locked`."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         try:
             self.entries = TypeAdapter(Entries).validate_json((folder / LEDGER).read_bytes())
         except (OSError, ValueError):
-            self.entries = Entries(dict.fromkeys(self._inherited(), _INHERITED))
+            self.entries = Entries(written=dict.fromkeys(self._inherited(), _INHERITED))
 
     def _inherited(self) -> list[str]:
+        """The files that memgrad seems to have written, in a folder that has no ledger."""
         if not _is_signed(self.folder / "manifest.json"):
             return []
         names = [name for name in _SIGNATURES if _is_signed(self.folder / name)]
-        pattern = r"(profile-[a-z0-9-]+|data-profile|convergence-\d\d-[a-z0-9-]+)\.(png|pdf)"
-        plots = (each.name for each in (self.folder / PLOTS).glob("*") if re.fullmatch(pattern, each.name))
-        return names + [f"{PLOTS}/{name}" for name in plots if "report.html" in names]
+        if "report.html" in names:
+            for plot in (self.folder / PLOTS).glob("*"):
+                if _PLOT_NAME.fullmatch(plot.name):
+                    names.append(f"{PLOTS}/{plot.name}")
+        return names
 
     def claim(self, names: Iterable[str]) -> None:
-        """Refuse if any of these files is there and is not ours."""
+        """Raise an InputError if one of these files exists, is not empty, and was not written by memgrad."""
         for name in names:
             path = self.folder / name
-            if path.exists() and path.stat().st_size and not (self._is_unchanged(name) or self.is_ours(name)):
+            has_content = path.exists() and path.stat().st_size > 0
+            if has_content and not self._is_unchanged(name) and not self.is_ours(name):
                 raise InputError(f"{path} is not memgrad's, and would be replaced; move it, or choose another folder")
 
     def is_ours(self, name: str) -> bool:
-        """Whether memgrad wrote it, though it may have been edited since."""
+        """Whether memgrad wrote the file, though it may have been edited since."""
         if name in _SIGNATURES:
             return _is_signed(self.folder / name)
-        return self.entries.written.get(name) == _INHERITED or self._is_unchanged(name)
+        return self._is_inherited(name) or self._is_unchanged(name)
 
     def write(self, files: Mapping[str, str | bytes]) -> None:
-        """Of each old file that may hold an edit, a copy is kept."""
+        """Write these files and the ledger. A copy is kept of each old file that may have been edited."""
         self.claim(files)
-        contents = {name: as_bytes(content) for name, content in files.items()}
         copies: dict[Path, bytes] = {}
-        edited = []
-        for name, content in contents.items():
-            old = path.read_bytes() if (path := self.folder / name).exists() else content
-            if old.replace(b"\r\n", b"\n") != content.replace(b"\r\n", b"\n") and not self._is_unchanged(name):
-                copies[copy := self._copy_of(name, old)] = old
-                if self.entries.written.get(name) != _INHERITED:
-                    edited.append(f"{path} was not as memgrad last wrote it here, so it is kept as {copy}")
-            self.entries.written[name] = content_digest(content)
-        renewed = {PurePosixPath(name).parts[0] for name in files}
+        contents: dict[Path, bytes] = {}
+        warnings = []
+        for name, content in files.items():
+            path = self.folder / name
+            contents[path] = as_bytes(content)
+            if self._would_lose_an_edit(name, contents[path]):
+                old = path.read_bytes()
+                copy = self._copy_of(name, old)
+                copies[copy] = old
+                if not self._is_inherited(name):
+                    warnings.append(f"{path} was not as memgrad last wrote it here, so it is kept as {copy}")
+            self.entries.written[name] = content_digest(contents[path])
+
+        renewed = {PurePosixPath(name).parts[0] for name in files}  # the plots are outdated and renewed as one folder
         self.entries.outdated = [name for name in self.entries.outdated if name not in renewed]
-        own = {self.folder / name: content for name, content in contents.items()}
-        write_files({**copies, **own, self.folder / LEDGER: json.dumps(vars(self.entries), indent=1)})
-        for each in edited:
-            notes.warning(each)
+        write_files({**copies, **contents, self.folder / LEDGER: json.dumps(vars(self.entries), indent=1)})
+        for warning in warnings:
+            notes.warning(warning)
+
+    def _would_lose_an_edit(self, name: str, new: bytes) -> bool:
+        path = self.folder / name
+        if not path.exists() or self._is_unchanged(name):
+            return False
+        # Git may have changed only the line endings.
+        return path.read_bytes().replace(b"\r\n", b"\n") != new.replace(b"\r\n", b"\n")
 
     def remove_plots(self, keeping: Iterable[str]) -> None:
-        """Those of ours that a new report does not have."""
+        """Remove the other plots that memgrad wrote. One from before the ledger is moved to the kept copies."""
         for name in sorted(self.entries.written.keys() - set(keeping)):
-            if re.fullmatch(rf"{PLOTS}/[\w.-]+", name):
-                with suppress(OSError):
-                    if self._is_unchanged(name):
-                        (self.folder / name).unlink()
-                    elif self.is_ours(name):
-                        copy = self._copy_of(name, (self.folder / name).read_bytes())
-                        copy.parent.mkdir(exist_ok=True)
-                        (self.folder / name).replace(copy)
+            if not re.fullmatch(rf"{PLOTS}/[\w.-]+", name):
+                continue
+            path = self.folder / name
+            with suppress(OSError):
+                if self._is_unchanged(name):
+                    path.unlink()
+                elif self._is_inherited(name):
+                    copy = self._copy_of(name, path.read_bytes())
+                    copy.parent.mkdir(exist_ok=True)
+                    path.replace(copy)
 
     def outdate(self, names: Iterable[str]) -> None:
-        """Those of these that are ours count as outdated until they are written again."""
-        there = [name for name in names if self.is_ours("report.html" if name == PLOTS else name)]
-        self.entries.outdated = list(dict.fromkeys([*self.entries.outdated, *there]))
+        """Mark those of these files that memgrad wrote as outdated, until they are written again."""
+        for name in names:
+            known_by = "report.html" if name == PLOTS else name
+            if self.is_ours(known_by) and name not in self.entries.outdated:
+                self.entries.outdated.append(name)
 
     @property
     def outdated(self) -> list[str]:
         return [name for name in self.entries.outdated if (self.folder / name).exists()]
 
     def path_to(self, file: Path) -> str:
+        """The path of a file as the ledger records it."""
         try:
             return Path(os.path.relpath(file.resolve(), self.folder.resolve())).as_posix()
-        except ValueError:  # another drive
+        except ValueError:  # the file is on another drive
             return str(file.resolve())
 
     def path_of(self, entry: str) -> Path:
+        """The inverse of `path_to`."""
         return Path(os.path.normpath(self.folder.resolve() / entry))
+
+    def _is_inherited(self, name: str) -> bool:
+        return self.entries.written.get(name) == _INHERITED
 
     def _is_unchanged(self, name: str) -> bool:
         return self.entries.written.get(name, "") == content_digest(self.folder / name)
 
     def _copy_of(self, name: str, content: bytes) -> Path:
-        return self.folder / KEPT / f"{Path(name).stem}-{content_digest(content)[:8]}{Path(name).suffix}"
+        """Where to keep a copy of the file. Its name holds part of the digest, so it replaces no other copy."""
+        file = Path(name)
+        return self.folder / KEPT / f"{file.stem}-{content_digest(content)[:8]}{file.suffix}"
 
 
 def _is_signed(path: Path) -> bool:
-    """A spreadsheet may have changed its separators, quotes and encoding."""
+    """Whether the file holds the signature that belongs to its name."""
     try:
         text = path.read_bytes().decode("ascii", errors="ignore")
     except (OSError, ValueError):
         return False
-    text = text.translate({0: None, ord('"'): None, ord(";"): ",", ord("\t"): ",", ord("\r"): "\n"})
+    text = text.translate(_UNDO_SPREADSHEET)
     return bool(re.search(_SIGNATURES[path.name], text, re.IGNORECASE | re.MULTILINE))
 
 
 def content_digest(content: Path | str | bytes) -> str:
-    """Of a file or of content; "none" if the file cannot be read."""
+    """The digest of a file or of its content. It is "none" if the file cannot be read."""
     try:
         data = content.read_bytes() if isinstance(content, Path) else as_bytes(content)
     except (OSError, ValueError):

@@ -1,6 +1,7 @@
 """Runs as the CSV files of a results folder, and back. Every row begins with its cell."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,10 @@ from memgrad_bench.running.run import IMPORTED, Cell, Run, Runs, Trace, TracePoi
 
 RUN_FIELDS = ("status", *COUNTS, "f", "gnorm", "seconds", "message", "restarts", "backend", "cpu")
 BASELINE_FIELDS = ("status", *COUNTS)
-_TRACE_FIELDS = (*COUNTS, "f", "gnorm")
-WHOLE = ("n", *COUNTS, "restarts")
-_TYPES = {"status": Status, **dict.fromkeys(WHOLE, int), **dict.fromkeys(("f", "gnorm", "seconds", "cpu"), float)}
+WHOLE = ("n", *COUNTS, "restarts")  # the columns that hold whole numbers
+_REAL = ("f", "gnorm", "seconds", "cpu")
+_NEVER_EMPTY = ("n", "status")
+_TYPES: dict[str, Any] = {"status": Status, **dict.fromkeys(WHOLE, int), **dict.fromkeys(_REAL, float)}
 
 
 def runs_text(runs: Runs, fields: Sequence[str] = RUN_FIELDS) -> str:
@@ -23,34 +25,49 @@ def runs_text(runs: Runs, fields: Sequence[str] = RUN_FIELDS) -> str:
 
 
 def traces_text(runs: Runs) -> str:
-    rows = ([*cell, *row] for cell, run in runs.items() for row in run.trace)
-    return csv_text([[*Cell._fields, *_TRACE_FIELDS], *rows])
+    rows = ([*cell, *point] for cell, run in runs.items() for point in run.trace)
+    return csv_text([[*Cell._fields, *TracePoint._fields], *rows])
 
 
 def read_cells(
     path: Path, fields: Sequence[str], optional: Sequence[str] = ()
 ) -> Iterator[tuple[Cell, dict[str, Any]]]:
-    """Each row's cell and these fields, but for empty numbers. A label stays text, whatever it looks like.
+    """The cell of each row, and the values of these fields. A number that is empty is left out.
 
-    A file of an earlier release lacks the `optional` ones.
+    A label stays text, whatever it looks like. A file of an earlier release may lack the `optional` fields.
     """
     columns = [*Cell._fields, *fields]
-    for line, row in read_records(path, [name for name in columns if name not in optional]):
-        values: dict[str, Any] = {}
-        for name in filter(row.__contains__, columns):
+    required = [name for name in columns if name not in optional]
+    for line, record in read_records(path, required):
+        where = f"{path}:{line}"
+        values = _parsed({name: record[name] for name in columns if name in record}, where)
+        missing = [name for name in COUNTS if name in fields and name not in values]
+        if missing and not _may_lack_counts(values):
+            raise InputError(f"{where}: the count in the column {missing[0]} is missing")
+        cell = Cell(values.pop("problem"), values.pop("n"), values.pop("solver"))
+        yield cell, values
+
+
+def _parsed(record: Mapping[str, str], where: str) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, text in record.items():
+        if name not in _TYPES:
+            values[name] = text
+        elif text or name in _NEVER_EMPTY:
             try:
-                if row[name] or name in ("n", "status") or name not in _TYPES:
-                    values[name] = _TYPES.get(name, str)(row[name])
+                values[name] = _TYPES[name](text)
             except ValueError:
-                raise InputError(f"{path}:{line}: '{row[name]}' is not valid in the column {name}") from None
-        needed = values.get("status", Status.CONVERGED) is Status.CONVERGED or values.keys() & COUNTS
-        if (
-            needed
-            and values.get("backend") != IMPORTED
-            and (empty := [name for name in COUNTS if name in fields and name not in values])
-        ):
-            raise InputError(f"{path}:{line}: the count in the column {empty[0]} is missing")
-        yield Cell(*map(values.pop, Cell._fields)), values
+                raise InputError(f"{where}: '{text}' is not valid in the column {name}") from None
+    return values
+
+
+def _may_lack_counts(values: Mapping[str, Any]) -> bool:
+    """An imported run has only the counts that its table gave. A run that was killed or crashed has none at all."""
+    if values.get("backend") == IMPORTED:
+        return True
+    has_failed = values.get("status", Status.CONVERGED) is not Status.CONVERGED
+    has_a_count = any(name in values for name in COUNTS)
+    return has_failed and not has_a_count
 
 
 def read_runs(path: Path, fields: Sequence[str] = RUN_FIELDS) -> Runs:
@@ -62,8 +79,10 @@ def read_runs(path: Path, fields: Sequence[str] = RUN_FIELDS) -> Runs:
     return runs
 
 
-def read_traces(path: Path) -> dict[Cell, Trace]:
-    traces: dict[Cell, Any] = {}
-    for cell, values in read_cells(path, _TRACE_FIELDS):
-        traces.setdefault(cell, []).append(TracePoint._make(map(values.get, _TRACE_FIELDS)))
+def read_traces(path: Path) -> Mapping[Cell, Trace]:
+    traces: dict[Cell, list[TracePoint]] = {}
+    for cell, values in read_cells(path, TracePoint._fields):
+        values.setdefault("f", math.nan)
+        values.setdefault("gnorm", math.nan)
+        traces.setdefault(cell, []).append(TracePoint(**values))
     return traces
