@@ -70,10 +70,12 @@ class ClusterPool:
             ended = distributed.as_completed(futures, loop=self.client.loop, with_results=True, raise_errors=False)
             del futures  # so that the cluster may forget each outcome once we have it
             for future, result in ended:
-                if future.status == "error" and isinstance(result[1], distributed.KilledWorker):
+                if future.status == "error":
+                    _, result, _ = result  # the exception, between its type and its traceback
+                if isinstance(result, distributed.KilledWorker):
                     result = Unfinished(Status.ERROR, "every Dask worker that took this run died")
-                elif not isinstance(result, Done | Unfinished):
-                    raise result[1] if isinstance(result, tuple) else result
+                if not isinstance(result, Done | Unfinished):
+                    raise result
                 yield indices[future.key], result
         except InputError:
             raise
@@ -97,7 +99,8 @@ async def _greet(address: str) -> None:
 
     security = distributed.Security().get_connection_args("client")
     async with distributed.rpc(address, connection_args=security) as remote:
-        if (await asyncio.wait_for(remote.identity(), CONNECT_SECONDS))["type"] != "Scheduler":
+        identity = await asyncio.wait_for(remote.identity(), CONNECT_SECONDS)
+        if identity["type"] != "Scheduler":
             raise ConnectionError
 
 
@@ -133,7 +136,8 @@ def perform_remotely(task: Task[T], parcel: Parcel) -> Done[T] | Unfinished:
     station = parcel.sender, threading.get_ident()
     if station not in _stations:
         _stations[station] = Worker(IDLE_SECONDS), tempfile.TemporaryDirectory(prefix="memgrad-")
-    process, root = _stations[station][0], Path(_stations[station][1].name).resolve()
+    process, folder = _stations[station]
+    root = Path(folder.name).resolve()
     ended = process.perform(task, parcel.unpack(root))
     if isinstance(ended, Done):  # the copies stand for the sender's own files
         ended = replace(ended, reads={path.removeprefix(str(root)): mark for path, mark in ended.reads.items()})
@@ -141,7 +145,9 @@ def perform_remotely(task: Task[T], parcel: Parcel) -> Done[T] | Unfinished:
 
 
 def dismiss(sender: str) -> None:
-    for station in [station for station in list(_stations) if station[0] == sender]:
-        process, folder = _stations.pop(station)
-        process.close()
-        folder.cleanup()
+    """End the processes of one command on this node, and remove its files."""
+    for its_sender, thread in list(_stations):
+        if its_sender == sender:
+            process, folder = _stations.pop((sender, thread))
+            process.close()
+            folder.cleanup()

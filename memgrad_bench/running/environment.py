@@ -39,7 +39,7 @@ def file_digest(file: str | Path) -> str:
 
 @cache
 def source_digest() -> str:
-    """Of all of memgrad that a worker runs."""
+    """A digest of all of memgrad's source that a worker runs."""
     package = Path(__file__).parents[1]
     folders = [package / name for name in ("arithmetic", "core", "formula", "solvers", "config", "running")]
     folders.append(Path(str(resources.files("memgrad_problems"))))

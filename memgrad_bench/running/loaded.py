@@ -11,7 +11,7 @@ import sys
 import zlib
 from pathlib import Path
 from types import FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,12 @@ from memgrad_bench.config.imports import Space
 from memgrad_bench.config.usercode import Code, split_reference
 from memgrad_bench.running.tasks import T, Task
 
-Place = tuple[Path, tuple[tuple[str, Path], ...]]  # the config's folder, and where its files were moved to
+
+class Place(NamedTuple):
+    """Where a worker finds a user's code."""
+
+    folder: Path  # that of the config
+    moved: tuple[tuple[str, Path], ...] = ()  # on a cluster, each file as the config names it, and its copy
 
 
 class Loaded:
@@ -31,37 +36,46 @@ class Loaded:
         self._generators: list[Any] = []  # the state of the global ones, before any module ran and after each
 
     def code_for(self, task: Task[T], place: Place) -> Code:
-        if not (targets := task.targets()):
-            return Code(place[0])
-        if self._loaded_for != (place, targets) or self._state is None or self._state != _state_of(self._code.modules):
+        targets = task.targets()
+        if not targets:
+            return Code(place.folder)
+        if self._loaded_for != (place, targets) or self._has_changed():
             self._load(task, place)
-        # As the problem's modules left them, whatever the solver's did.
-        python, numpy = self._generators[len({split_reference(each)[0] for each in task.problem_references()})]
-        random.setstate(python)
-        np.random.set_state(numpy)
+        # The generators are set as the problem's modules left them, whatever the solver's modules did afterwards.
+        problem_targets = {split_reference(reference)[0] for reference in task.problem_references()}
+        python_state, numpy_state = self._generators[len(problem_targets)]
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
         self._code.enter(task.references()[0])
         return self._code
 
+    def _has_changed(self) -> bool:
+        """Whether a task may have changed what the modules hold."""
+        return self._state is None or self._state != _state_of(self._code.modules)
+
     def _load(self, task: Task[T], place: Place) -> None:
         Space.leave()
-        Space.takes_all, sys.path[:], self._loaded_for = True, self._path, None
+        Space.takes_all = True
+        sys.path[:] = self._path
+        self._loaded_for = None  # until every module has loaded without an exception
         random.seed(0)
         np.random.seed(0)
         vars(np.random.bit_generator)["randbits"] = random.getrandbits  # where default_rng() takes a seed from
-        self._code, self._generators = (
-            Code(place[0], moved=dict(place[1])),
-            [(random.getstate(), np.random.get_state())],
-        )
+        self._code = Code(place.folder, moved=dict(place.moved))
+        self._generators = [(random.getstate(), np.random.get_state())]
         for target in task.targets():
             self._code.module(target)
             self._generators.append((random.getstate(), np.random.get_state()))
-        self._loaded_for, self._state = (place, task.targets()), _state_of(self._code.modules)
+        self._loaded_for = (place, task.targets())
+        self._state = _state_of(self._code.modules)
 
 
 def _state_of(modules: list[ModuleType]) -> int | None:
     """A checksum of all that the modules hold; None if it cannot be taken."""
     sums: list[int] = []
-    pickler = _Describer(file := io.BytesIO(), 5, buffer_callback=lambda data: sums.append(zlib.crc32(data.raw())))
+    file = io.BytesIO()
+    # Under protocol 5, the data of an array go to the callback, and are not copied.
+    pickler = _Describer(file, protocol=5, buffer_callback=lambda data: sums.append(zlib.crc32(data.raw())))
     pickler.own = {module.__name__ for module in modules}
     try:
         pickler.dump([_contents(module) for module in modules])
@@ -80,8 +94,9 @@ class _Describer(pickle.Pickler):
     own: set[str]
 
     def reducer_override(self, thing: Any) -> Any:
-        if thing is list:
+        if thing is list:  # the descriptions below are lists themselves
             return NotImplemented
+        is_numbas = type(thing).__module__.startswith("numba.")
         if isinstance(thing, FunctionType):
             cells = [cell.cell_contents for cell in thing.__closure__ or ()]
             parts = [thing.__defaults__, thing.__kwdefaults__, cells, vars(thing)]
@@ -89,10 +104,9 @@ class _Describer(pickle.Pickler):
             parts = [_contents(thing)] if thing.__module__ in self.own else []
         elif hasattr(type(thing), "cache_info"):
             parts = [thing.cache_info().currsize]
-        elif isinstance(thing, ModuleType | property | staticmethod | classmethod) or type(thing).__module__.startswith(
-            "numba."
-        ):
+        elif isinstance(thing, ModuleType | property | staticmethod | classmethod) or is_numbas:
             parts = []
         else:
             return NotImplemented
-        return list, (), None, iter([id(thing), *parts])
+        items = iter([id(thing), *parts])
+        return list, (), None, items  # pickle's form for a list with these items

@@ -15,39 +15,45 @@ from memgrad_bench.running.loaded import Place
 class Parcel:
     """What a node needs besides the task. Paths are the sender's, made relative."""
 
-    sender: str
-    source: str
-    folder: str
+    sender: str  # names the command, so that a node can serve several
+    source: str  # the digest of the sender's memgrad
+    folder: str  # that of the config
     files: dict[str, bytes]
-    targets: dict[str, str]
+    targets: dict[str, str]  # the path of each file that the config names
 
     @classmethod
     def of(cls, sender: str, targets: Iterable[str], code: Code) -> "Parcel":
-        """The modules that are loaded, and those that an import inside one of their functions names."""
+        """Pack the modules that are loaded, and those that an import inside one of their functions names."""
         moved = {target: code.file(target) for target in targets if target.endswith(".py")}
         loaded = [Path(file) for module in code.modules if (file := getattr(module, "__file__", None))]
         pending = [*moved.values(), *(file.resolve() for file in loaded if file.suffix == ".py")]
         roots = list(dict.fromkeys([code.folder, *(file.parent for file in pending)]))
         files: dict[str, bytes] = {}
         while pending:
-            if _relative(file := pending.pop()) not in files:
-                try:
-                    source = files[_relative(file)] = file.read_bytes()
-                except OSError as error:
-                    raise InputError(f"cannot read {file}: {error.strerror}") from None
-                pending += _imported_files(file, source, roots)
+            file = pending.pop()
+            if _relative(file) in files:
+                continue
+            try:
+                source = file.read_bytes()
+            except OSError as error:
+                raise InputError(f"cannot read {file}: {error.strerror}") from None
+            files[_relative(file)] = source
+            pending += _imported_files(file, source, roots)
         places = {target: _relative(file) for target, file in moved.items()}
         return cls(sender, source_digest(), _relative(code.folder), files, places)
 
     def unpack(self, root: Path) -> Place:
         for name, source in self.files.items():
-            if not (file := root / name).exists():
+            file = root / name
+            if not file.exists():
                 file.parent.mkdir(parents=True, exist_ok=True)
                 file.write_bytes(source)
-        return root / self.folder, tuple((target, root / name) for target, name in sorted(self.targets.items()))
+        moved = tuple((target, root / name) for target, name in sorted(self.targets.items()))
+        return Place(root / self.folder, moved)
 
 
 def _relative(path: Path) -> str:
+    """An absolute path without its root or drive."""
     return str(PurePosixPath(*path.parts[1:]))
 
 
@@ -57,9 +63,9 @@ def _files_of(module: str, roots: list[Path]) -> Iterator[Path]:
         place = root
         for part in filter(None, module.split(".")):
             place = place / part
-            yield from (
-                each.resolve() for each in (place / "__init__.py", place.with_name(f"{part}.py")) if each.is_file()
-            )
+            for file in (place / "__init__.py", place.with_name(f"{part}.py")):
+                if file.is_file():
+                    yield file.resolve()
 
 
 def _imported_files(file: Path, source: bytes, roots: list[Path]) -> Iterator[Path]:
@@ -72,6 +78,8 @@ def _imported_files(file: Path, source: bytes, roots: list[Path]) -> Iterator[Pa
             for alias in node.names:
                 yield from _files_of(alias.name, roots)
         elif isinstance(node, ast.ImportFrom):
-            bases = list(file.parents)[node.level - 1 : node.level] if node.level else roots
+            bases = roots
+            if node.level:  # a relative import, which goes up one folder for each dot
+                bases = list(file.parents)[node.level - 1 : node.level]
             for alias in node.names:
                 yield from _files_of(f"{node.module or ''}.{alias.name}", bases)

@@ -4,11 +4,11 @@ import multiprocessing
 import os
 import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from queue import Empty, LifoQueue, SimpleQueue
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeVar
 
 import loky
 
@@ -18,6 +18,8 @@ from memgrad_bench.running import worker
 from memgrad_bench.running.environment import Environment, environment
 from memgrad_bench.running.loaded import Place
 from memgrad_bench.running.tasks import Done, T, Task, Unfinished
+
+R = TypeVar("R")
 
 GRACE = 0.5  # seconds in which a run past max_seconds may still end by itself, and so keep its counts
 # One core for each worker, unless the user says otherwise; and a random.py in the working folder is not Python's.
@@ -37,19 +39,27 @@ class Worker:
         self.lock = threading.Lock()
 
     def perform(self, task: Task[T], place: Place) -> Done[T] | Unfinished:
-        limit, began = task.stop.max_seconds, perf_counter()
+        limit = task.stop.max_seconds
+        began = perf_counter()
         try:
             if not limit:
-                ended: Done[T] | Unfinished = _wait(self._submit(worker.perform, task, place))
-            elif not (ended := _wait(self._submit(worker.prepare, task, place))):
-                began = perf_counter()
-                ended = _wait(self._submit(worker.finish), limit + GRACE)
+                return _wait(self._submit(worker.perform, task, place))
+            # The limit is for the run alone, so the task is prepared by a call of its own.
+            failure = _wait(self._submit(worker.prepare, task, place))
+            if failure:
+                return failure
+            began = perf_counter()
+            ended: Done[T] | Unfinished = _wait(self._submit(worker.finish), limit + GRACE)
             return ended
         except TimeoutError:
-            status, message = Status.TIMEOUT, f"no result within {limit:g} s; killed inside one evaluation"
+            status = Status.TIMEOUT
+            message = f"no result within {limit:g} s; killed inside one evaluation"
         except BrokenExecutor as error:
-            cause = re.search(r"exit codes of the workers are \{(.*?)\}", str(error))
-            status, message = Status.ERROR, f"the worker process crashed{f': {cause[1]}' if cause else ''}"
+            status = Status.ERROR
+            message = "the worker process crashed"
+            exit_code = re.search(r"exit codes of the workers are \{(.*?)\}", str(error))
+            if exit_code:
+                message += f": {exit_code[1]}"
         seconds = perf_counter() - began
         self._kill()
         return Unfinished(status, message, seconds)
@@ -58,7 +68,7 @@ class Worker:
         self.closed = True
         self._kill()
 
-    def _submit(self, *call: object) -> Future[Any]:
+    def _submit(self, function: Callable[..., R], *arguments: object) -> Future[R]:
         with self.lock:
             if self.closed:
                 raise CancelledError
@@ -67,7 +77,7 @@ class Worker:
                 self.executor = loky.ProcessPoolExecutor(
                     1, initializer=worker.begin, initargs=(_LIFELINE[0],), env=env, timeout=self.idle
                 )
-            future: Future[Any] = self.executor.submit(*call)
+            future: Future[R] = self.executor.submit(function, *arguments)
             return future
 
     def _kill(self) -> None:
@@ -77,8 +87,10 @@ class Worker:
             executor.shutdown(kill_workers=True)
 
 
-def _wait(future: Future[Any], seconds: float | None = None) -> Any:
-    return future.result(seconds and min(seconds, threading.TIMEOUT_MAX))
+def _wait(future: Future[R], seconds: float | None = None) -> R:
+    if seconds is not None:
+        seconds = min(seconds, threading.TIMEOUT_MAX)
+    return future.result(seconds)
 
 
 class LocalPool:
@@ -96,7 +108,7 @@ class LocalPool:
         def perform(task: Task[T]) -> Done[T] | Unfinished:
             taken = self.free.get()
             try:
-                return taken.perform(task, (code.folder, ()))
+                return taken.perform(task, Place(code.folder))
             finally:
                 self.free.put(taken)
 

@@ -72,7 +72,7 @@ class Run:
 
     @property
     def counts(self) -> dict[str, int]:
-        """Those that it has, by their names in a config."""
+        """The counts that are known, by their names in a config."""
         named = {"ni": self.ni, "nf": self.nf, "ng": self.ng}
         return {name: count for name, count in named.items() if count is not None}
 
@@ -81,18 +81,18 @@ Runs = Mapping[Cell, Run]  # in the config's order
 
 
 def rows_and_solvers(cells: Collection[Cell]) -> tuple[list[tuple[str, int]], list[str]]:
-    """Both in their first order."""
+    """The rows and the solvers of the cells, each in the order in which they first appear."""
     return list(dict.fromkeys(cell.row for cell in cells)), list(dict.fromkeys(cell.solver for cell in cells))
 
 
 def counted(runs: Runs, countings: Mapping[str, Counting]) -> Runs:
     """The runs as their table counts them."""
-    return {
-        cell: replace(run, **countings[cell.solver].applied(run.counts))
-        if cell.solver in countings and len(run.counts) == 3
-        else run
-        for cell, run in runs.items()
-    }
+    as_counted = dict(runs)
+    for cell, run in runs.items():
+        has_all_counts = len(run.counts) == 3
+        if cell.solver in countings and has_all_counts:
+            as_counted[cell] = replace(run, **countings[cell.solver].applied(run.counts))
+    return as_counted
 
 
 def errors_of(*experiments: Runs) -> list[str]:

@@ -1,16 +1,11 @@
 """Getting tasks done: reuse what is stored, send the rest to workers, and store each outcome as it comes."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Sequence
 from dataclasses import replace
-from importlib.util import find_spec
-from itertools import compress
 from types import TracebackType
 from typing import Any, NamedTuple, TypedDict
 
-from memgrad_bench.arithmetic.vectors import LANES
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.backends import usable_backend
@@ -18,21 +13,16 @@ from memgrad_bench.core.errors import InputError, inside
 from memgrad_bench.core.messages import notes
 from memgrad_bench.core.options import Count, validate
 from memgrad_bench.core.result import Status
+from memgrad_bench.running.choice_of_backend import with_backends
 from memgrad_bench.running.cluster import ClusterPool
+from memgrad_bench.running.environment import Environment
 from memgrad_bench.running.pool import LocalPool
+from memgrad_bench.running.progress import Progress, no_progress
 from memgrad_bench.running.run import Cell, Run, Runs
 from memgrad_bench.running.store import Store, task_key
 from memgrad_bench.running.tasks import Done, T, Task, Unfinished, compare_gradient, solve
 from memgrad_bench.solvers.properties import method_facts
 
-# Called with the number of tasks, it gives a block in which to do them, and a function to tell how many are done
-# and what is under way.
-Progress = Callable[[int], AbstractContextManager[Callable[[int, str], object]]]
-
-# Numba takes about a second to start in each worker, and as long again to compile a problem's terms for the first time.
-# So it is for built-in problems that are long enough or run often enough to repay that, or are too short to have their
-# terms compiled; and only if the work of those runs adds up.
-NUMBA_N, NUMBA_RUNS, NUMBA_WORK = 2000, 50, 200_000
 MAX_JOBS = 1024
 
 
@@ -53,6 +43,13 @@ class Work(NamedTuple):
     reused: int
 
 
+class _Pending(NamedTuple):
+    key: str
+    task: Task[Any]
+    name: str
+    seconds: float  # how long it is expected to take
+
+
 class Runner:
     """Use it in a `with` block, which ends its workers. With `fresh`, it stores outcomes but reuses none."""
 
@@ -68,16 +65,21 @@ class Runner:
         fresh: bool = False,
         progress: Progress | None = None,
     ) -> None:
-        with inside("jobs"):
-            self.jobs = jobs if jobs is None else min(validate(Count, jobs), MAX_JOBS)
+        if jobs is not None:
+            with inside("jobs"):
+                jobs = min(validate(Count, jobs), MAX_JOBS)
         if scheduler and jobs:
             raise InputError("--jobs is for this machine; with --scheduler, the cluster's workers decide")
+        self.store = store
+        self.jobs = jobs
+        self.scheduler = scheduler
         self.backend = backend and usable_backend(backend)
-        self.store, self.scheduler, self.fresh, self.progress = store, scheduler, fresh, progress
-        self._reused = self._performed = 0
-        self._done: dict[str, Any] = {}  # outcomes, by key
-        self._names: dict[str, str] = {}  # of the tasks at hand, by key
-        self._warned: set[str] = set()
+        self.fresh = fresh
+        self.progress = progress or no_progress
+        self._performed = 0
+        self._reused = 0
+        self._outcomes: dict[str, Any] = {}  # by the key of the task
+        self._checked_gradients: set[str] = set()  # the names of their problems
 
     def __enter__(self) -> "Runner":
         self._pool = ClusterPool(self.scheduler) if self.scheduler else LocalPool(self.jobs)
@@ -97,84 +99,91 @@ class Runner:
     def run_all(self, experiments: Sequence[Experiment]) -> list[Runs]:
         """The runs of several experiments of one config, which share the workers."""
         self._check_gradients(experiments)
-        plans = [
-            {
-                Cell(case.label, case.n, label): Task(solve, case.spec, case.n, each.stop_of(label), solver)
-                for case in each.cases
-                for label, solver in each.solvers.items()
-            }
-            for each in experiments
-        ]
+        plans = [_tasks_of(experiment) for experiment in experiments]
+        tasks = [task for plan in plans for task in plan.values()]
         names = [str(cell) for plan in plans for cell in plan]
-        outcomes = self.perform([task for plan in plans for task in plan.values()], experiments[0].code, names)
-        runs = (
-            Run(each.status, seconds=each.seconds, message=each.message) if isinstance(each, Unfinished) else each
-            for each in outcomes
-        )
-        results: list[Runs] = [{cell: next(runs) for cell in plan} for plan in plans]
-        for each in results:
-            _check_rows(each)
-        return results
+        outcomes = iter(self.perform(tasks, experiments[0].code, names))
+        all_runs: list[Runs] = []
+        for plan in plans:
+            runs = {cell: _as_run(next(outcomes)) for cell in plan}
+            _check_rows(runs)
+            all_runs.append(runs)
+        return all_runs
 
     def perform(self, tasks: Sequence[Task[T]], code: Code, names: Sequence[str] = ()) -> list[T | Unfinished]:
-        keys = list(map(task_key, tasks))
-        self._names = dict(zip(keys, names, strict=False))
+        """The outcome of each task. Equal tasks are done once. The progress shows the tasks by their `names`."""
+        keys = [task_key(task) for task in tasks]
+        name_of = dict(zip(keys, names, strict=False))
         environments = self._pool.environments()
         if self.store:
             self.store.take_stock(tasks, code)
-        pending: dict[str, Task[T]] = {}
-        seconds: dict[str, float] = {}
-        for key, task in zip(keys, self._with_backends(tasks), strict=True):
-            if key in self._done or key in pending:
+
+        pending: dict[str, _Pending] = {}
+        for key, task in zip(keys, with_backends(tasks, self.backend), strict=True):
+            if key in self._outcomes or key in pending:
                 continue
-            found = [self.store.get(task, code, each) for each in environments] if self.store else []
-            stored = next((each for each in found if each is not None), None)
-            run = stored if isinstance(stored, Run) else None
-            # The bits are the same on both back ends, but who names one wants its seconds.
-            if stored is not None and not self.fresh and (run is None or self.backend in (None, run.backend)):
-                self._done[key] = stored
-                self._reused += run is not None
-            else:
-                pending[key] = replace(task, planned=task.digests(code))
-                seconds[key] = run.seconds if run else _guess_seconds(task)
-        # The tasks of one file of a user's go together, so that a worker loads it once.
-        if order := sorted(pending, key=lambda key: (pending[key].targets(), -seconds[key])):
-            self._dispatch(order, [pending[key] for key in order], code)
-        return [self._done[key] for key in keys]
+            stored = self._stored(task, code, environments)
+            if self._may_reuse(stored):
+                self._outcomes[key] = stored
+                if isinstance(stored, Run):
+                    self._reused += 1
+                continue
+            seconds = stored.seconds if isinstance(stored, Run) else _guess_seconds(task)
+            planned = replace(task, planned=task.digests(code))
+            pending[key] = _Pending(key, planned, name_of.get(key, "a check"), seconds)
 
-    def _dispatch(self, keys: list[str], tasks: list[Task[T]], code: Code) -> None:
-        with self.progress(len(tasks)) if self.progress else nullcontext(lambda *_: None) as show:
-            waiting = dict.fromkeys(range(len(tasks)))  # they start in order, so the first of these is under way
-            show(0, self._names.get(keys[0], "a check"))
+        if pending:
+            # The tasks of one file of a user's go together, so that a worker loads it once. Long ones start first.
+            in_order = sorted(pending.values(), key=lambda each: (each.task.targets(), -each.seconds))
+            self._dispatch(in_order, code)
+        return [self._outcomes[key] for key in keys]
+
+    def _stored(self, task: Task[T], code: Code, environments: Sequence[Environment]) -> T | None:
+        if self.store is None:
+            return None
+        for environment in environments:
+            outcome = self.store.get(task, code, environment)
+            if outcome is not None:
+                return outcome
+        return None
+
+    def _may_reuse(self, stored: object) -> bool:
+        if stored is None or self.fresh:
+            return False
+        # The bits are the same on both back ends, but a user who names one wants its seconds.
+        if self.backend and isinstance(stored, Run):
+            return stored.backend == self.backend
+        return True
+
+    def _dispatch(self, pending: Sequence[_Pending], code: Code) -> None:
+        tasks = [each.task for each in pending]
+        unfinished = {index: each.name for index, each in enumerate(pending)}
+        with self.progress(len(tasks)) as show:
+            show(0, pending[0].name)
             for index, ended in self._pool.perform_all(tasks, code):
-                if self.store and isinstance(ended, Done):
-                    self.store.put(tasks[index], code, ended)
-                self._done[keys[index]] = ended.outcome if isinstance(ended, Done) else ended
-                self._performed += tasks[index].work is solve
-                del waiting[index]
-                show(len(tasks) - len(waiting), self._names.get(keys[next(iter(waiting), index)], "a check"))
-
-    def _with_backends(self, tasks: Sequence[Task[T]]) -> list[Task[T]]:
-        if self.backend:
-            return [replace(task, backend=self.backend) for task in tasks]
-        functions = [repr(task.problem.function) for task in tasks]
-        runs = Counter(functions)
-        suited = [
-            not task.own_problem and (not LANES <= task.n < NUMBA_N or runs[function] >= NUMBA_RUNS)
-            for task, function in zip(tasks, functions, strict=True)
-        ]
-        work = sum(task.n + min(task.stop.max_iterations // 2, 1000) for task in compress(tasks, suited))
-        pays = work >= NUMBA_WORK and find_spec("numba") is not None
-        return [replace(task, backend="numba") if pays and it else task for task, it in zip(tasks, suited, strict=True)]
+                key, task, name, _ = pending[index]
+                if isinstance(ended, Done):
+                    if self.store:
+                        self.store.put(task, code, ended)
+                    self._outcomes[key] = ended.outcome
+                else:
+                    self._outcomes[key] = ended
+                if task.work is solve:
+                    self._performed += 1
+                del unfinished[index]
+                under_way = next(iter(unfinished.values()), name)  # the tasks start in order
+                show(len(tasks) - len(unfinished), under_way)
 
     def _check_gradients(self, experiments: Sequence[Experiment]) -> None:
-        checks = {
-            f"{case.label} (n = {case.n})": Task(compare_gradient, case.spec, case.n, each.stop)
-            for each in reversed(experiments)
-            for case in each.cases
-        }
-        checks = {name: task for name, task in checks.items() if task.own_problem and name not in self._warned}
-        self._warned.update(checks)
+        """Compare each gradient that a user wrote with differences, once, and warn if it is wrong."""
+        checks = {}
+        for experiment in experiments:
+            for case in experiment.cases:
+                name = f"{case.label} (n = {case.n})"
+                task = Task(compare_gradient, case.spec, case.n, experiment.stop)
+                if task.own_problem and name not in self._checked_gradients:
+                    self._checked_gradients.add(name)
+                    checks[name] = task
         outcomes = self.perform(list(checks.values()), experiments[0].code)
         for name, outcome in zip(checks, outcomes, strict=True):
             if not isinstance(outcome, Unfinished):
@@ -184,8 +193,25 @@ class Runner:
                 notes.warning(f"{name}: the gradient was not checked, because that took more than max_seconds")
 
 
+def _tasks_of(experiment: Experiment) -> dict[Cell, Task[Run]]:
+    tasks = {}
+    for case in experiment.cases:
+        for label, solver in experiment.solvers.items():
+            tasks[Cell(case.label, case.n, label)] = Task(solve, case.spec, case.n, experiment.stop_of(label), solver)
+    return tasks
+
+
+def _as_run(outcome: Run | Unfinished) -> Run:
+    if isinstance(outcome, Unfinished):
+        return Run(outcome.status, seconds=outcome.seconds, message=outcome.message)
+    return outcome
+
+
 def _check_rows(runs: Runs) -> None:
-    """A worker seeds the usual generators, but a problem may still draw on the clock or the system."""
+    """Warn if the solvers of a row started from different values of f.
+
+    A worker seeds the usual random generators, but a problem may still draw on the clock or the system.
+    """
     starts: dict[tuple[str, int], set[float]] = {}
     for cell, run in runs.items():
         if run.trace:
@@ -199,6 +225,8 @@ def _check_rows(runs: Runs) -> None:
 
 
 def _guess_seconds(task: Task[T]) -> float:
-    """Enough to start long runs first: from the size, and whether the method is one that crawls."""
-    crawls = task.solver is not None and method_facts(task.solver).slow
-    return 1e-5 * (task.n + 1000) * (10 if crawls else 1)
+    """A rough guess, which only serves to start long runs first."""
+    seconds = 1e-5 * (task.n + 1000)
+    if task.solver and method_facts(task.solver).slow:
+        seconds *= 10
+    return seconds

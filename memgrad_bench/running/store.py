@@ -26,11 +26,12 @@ from memgrad_bench.solvers.registries import method
 def task_key(task: Task[T]) -> str:
     """The same for tasks that are the same work. Labels, order and the back end play no part."""
     work = task.work.__name__, file_digest(sys.modules[task.work.__module__].__file__)
-    return _digest([work, task.problem.as_data(), task.solver and task.solver.as_data(), vars(task.stop)])
+    solver = task.solver.as_data() if task.solver else None
+    return _digest([work, task.problem.as_data(), solver, vars(task.stop)])
 
 
 class Store:
-    """For the length of one command."""
+    """The stored runs of one results folder. It looks at each file once, so it serves for one command only."""
 
     def __init__(self, results: Path) -> None:
         self.folder = results / ".runs"
@@ -69,12 +70,10 @@ class Store:
     def _key(self, task: Task[T], code: Code, environment: Environment) -> str:
         content: list[Any] = [task_key(task), source_digest()]
         entry = method.entries.get(task.solver.method) if task.solver else None
-        if references := task.references():
-            content += [
-                environment,
-                _relative(Path.cwd(), code.folder),
-                *(self._surroundings(code, each) for each in references),
-            ]
+        references = task.references()
+        if references:  # a user's code may use any package, the working folder, and the files around it
+            content += [environment, _relative(Path.cwd(), code.folder)]
+            content += [self._surroundings(code, reference) for reference in references]
         elif task.problem.name == CUTEST or (entry and entry.facts.needs):
             content.append(environment.peers)
         return _digest(content)
@@ -84,8 +83,12 @@ class Store:
 
     def _unchanged(self, folder: Path, path: str, relative: str, mark: str | None) -> bool:
         """If the folder has been moved or copied, the code may read either the old place or the new one."""
-        found = {self._fingerprint(Path(path)), self._fingerprint(Path(os.path.normpath(folder / relative)))}
-        return found - {None} == {mark} - {None}
+        at_old_place = self._fingerprint(Path(path))
+        at_new_place = self._fingerprint(Path(os.path.normpath(folder / relative)))
+        found = {at_old_place, at_new_place} - {None}
+        if mark is None:  # there was no such file
+            return not found
+        return found == {mark}
 
 
 def _relative(path: str | Path, folder: Path) -> str:

@@ -66,12 +66,12 @@ class Task(Generic[T]):
         return [name for name in names if name and is_reference(name)]
 
     def references(self) -> list[str]:
-        """The user's code that it names, the problem's first."""
+        """The references to a user's code in this task. Those of the problem come first."""
         names = self.solver.names() if self.solver else []
         return self.problem_references() + [name for name in names if name and is_reference(name)]
 
     def targets(self) -> tuple[str, ...]:
-        """The files and modules that hold it."""
+        """The files and modules that hold that code."""
         return tuple(dict.fromkeys(split_reference(reference)[0] for reference in self.references()))
 
     def digests(self, code: Code) -> tuple[str, ...]:
@@ -82,7 +82,8 @@ def solve(task: Task[Run], problem: Problem, code: Code) -> Run:
     """One run."""
     assert task.solver is not None
     trace = _Trace()
-    method, began = build_solver(task.solver, code.lookup), process_time()
+    method = build_solver(task.solver, code.lookup)
+    began = process_time()
     end = drive(method, problem.fun, problem.jac, problem.x0, task.stop, trace.add)
     return Run(
         cpu=process_time() - began,
@@ -105,12 +106,17 @@ def solve(task: Task[Run], problem: Problem, code: Code) -> Run:
 
 
 def _in_short(x0: Vector) -> str:
-    shown = [f"{each:.4g}" for each in x0[:4].tolist()] + ["..."] * (x0.size > 5) + [f"{x0[-1]:.4g}"] * (x0.size > 4)
+    """The first four components and the last."""
+    shown = [f"{each:.4g}" for each in x0[:4].tolist()]
+    if x0.size > 5:
+        shown.append("...")
+    if x0.size > 4:
+        shown.append(f"{x0[-1]:.4g}")
     return f"({', '.join(shown)})"
 
 
 def compare_gradient(task: Task[str], problem: Problem, code: Code) -> str:
-    """What is wrong with a user's gradient, if anything; outside every count."""
+    """What is wrong with a user's gradient, if anything. These evaluations are in no count."""
     return gradient_fault(problem)
 
 
@@ -125,4 +131,5 @@ class _Trace:
     def add(self, k: int, point: Point) -> None:
         self.rows[self.kept :] = [TracePoint.at(k, point)]
         if k == self.due:
-            self.kept, self.due = self.kept + 1, k + 1 + k // 12
+            self.kept += 1
+            self.due = k + 1 + k // 12

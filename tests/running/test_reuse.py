@@ -9,6 +9,7 @@ from commands import bits, rows
 from memgrad_bench.config.load import Config
 from memgrad_bench.config.problem_spec import Named, ProblemSpec
 from memgrad_bench.core.result import Stop
+from memgrad_bench.running.choice_of_backend import with_backends
 from memgrad_bench.running.runner import Runner
 from memgrad_bench.running.store import Store
 from memgrad_bench.running.tasks import Task, solve
@@ -105,4 +106,4 @@ def test_a_named_back_end_reuses_only_its_own_runs(run):
 def test_numba_is_chosen_where_the_work_repays_its_start(runs, n, iterations, backend):
     tasks = [Task(solve, ProblemSpec(Named("power", {"n": n})), n, Stop(max_iterations=iterations))] * runs
     once = Task(solve, ProblemSpec(Named("hager", {"n": 500})), 500, Stop())  # too short to compile
-    assert [task.backend for task in Runner()._with_backends([*tasks, once])] == [backend] * runs + ["numpy"]
+    assert [task.backend for task in with_backends([*tasks, once], None)] == [backend] * runs + ["numpy"]
