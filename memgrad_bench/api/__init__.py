@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from memgrad_bench.render.listing import listing as listing
     from memgrad_bench.render.listing import names_of as names_of
 
-# Those that need the workers, pandas or Matplotlib.
+# The exported functions that need the workers, pandas or Matplotlib, each with its module.
 _EXPORTED = {
     "run_experiment": "api.run",
     "table_frame": "api.table",
@@ -59,8 +59,10 @@ def __getattr__(name: str) -> Any:
         return getattr(import_module(f"memgrad_bench.{_JOBS[name]}"), name)
     if name == "__all__":
         return [*import_module(f"{__name__}.names").__all__, *_EXPORTED]
-    if not name.startswith("_") and name in (names := import_module(f"{__name__}.names")).__all__:
-        return getattr(names, name)
+    if not name.startswith("_"):
+        names = import_module(f"{__name__}.names")
+        if name in names.__all__:
+            return getattr(names, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

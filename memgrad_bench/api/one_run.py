@@ -45,21 +45,37 @@ def run_once(
     stop: Stop,
     callback: Callable[[Iterate], object] | None,
 ) -> Result:
-    """The same, with `stop` taken as it is."""
-    for name, function in (("fun", fun), ("jac", None if isinstance(jac, bool) else jac), ("callback", callback)):
-        if not callable(function) and (function is not None or name == "fun"):
-            raise InputError(f"must be a function, got {brief(function)}", name)
-    if not isinstance(options, Mapping | None) or "method" in (options or {}):
+    """The same as `minimize`, with a `stop` that is already checked."""
+    _require_function("fun", fun)
+    if not isinstance(jac, bool | None):
+        _require_function("jac", jac)
+    if callback is not None:
+        _require_function("callback", callback)
+    if options is None:
+        options = {}
+    if not isinstance(options, Mapping) or "method" in options:
         raise InputError("must be a mapping of the method's options", "options")
     x = start_point(x0)
     lookup = Code(Path.cwd(), portable=False).lookup
-    spec = resolve_solver({"method": method, **(options or {})}, lookup)
+    spec = resolve_solver({"method": method, **options}, lookup)
     check_size(spec, x.size, lookup)
 
     def observe(k: int, point: Point) -> None:
         assert callback is not None
-        objective, d = point.objective, None if point.d is None else point.d.copy()
-        size = objective.measure(point)
-        callback(Iterate(k, point.x.copy(), point.f, point.g.copy(), size, point.alpha, d, objective.nf, objective.ng))
+        callback(_iterate(k, point))
 
-    return drive(build_solver(spec, lookup), fun, jac, x, stop, None if callback is None else observe)
+    observer = None if callback is None else observe
+    return drive(build_solver(spec, lookup), fun, jac, x, stop, observer)
+
+
+def _require_function(name: str, value: object) -> None:
+    if not callable(value):
+        raise InputError(f"must be a function, got {brief(value)}", name)
+
+
+def _iterate(k: int, point: Point) -> Iterate:
+    """What a callback sees. The vectors are copies, so that it cannot change the run."""
+    objective = point.objective
+    gnorm = objective.measure(point)
+    d = None if point.d is None else point.d.copy()
+    return Iterate(k, point.x.copy(), point.f, point.g.copy(), gnorm, point.alpha, d, objective.nf, objective.ng)

@@ -15,43 +15,62 @@ from memgrad_bench.results.results import Results
 
 
 def name_outdated(config: Config, out: Path | None, reading: str | None, printed: Sequence[PrintedCell] = ()) -> None:
+    """Warn of the folder's outdated files, and say which command renews each."""
     folder = results_folder(config, out, reading)
     with locked(folder):
         ledger = Ledger(folder)
-        with suppress(InputError):  # a damaged audit is for `report` to refuse
-            unmarked = ledger.is_ours("audit.csv") and "audit.csv" not in ledger.outdated
-            if unmarked and not current_audit(ledger, read_results(folder), printed):
-                ledger.outdate([*AUDIT_FILES, "report.html"])
-                ledger.write({})
-    audits = [name for name in ledger.outdated if name in AUDIT_FILES]
+        _mark_outdated_audit(ledger, printed)
+
     renewed_by = {
-        "memgrad audit": audits,
-        "memgrad report": [name for name in ledger.outdated if name not in audits],
-        "memgrad run --reading NAME": _outdated_readings(config, folder) if reading is None else [],
+        "memgrad audit": [name for name in ledger.outdated if name in AUDIT_FILES],
+        "memgrad report": [name for name in ledger.outdated if name not in AUDIT_FILES],
     }
-    if parts := [f"{', '.join(names)} (renew by `{command}`)" for command, names in renewed_by.items() if names]:
+    if reading is None:
+        renewed_by["memgrad run --reading NAME"] = _outdated_readings(config, folder)
+    parts = [f"{', '.join(names)} (renew by `{command}`)" for command, names in renewed_by.items() if names]
+    if parts:
         notes.warning(f"outdated in {folder}: {'; '.join(parts)}")
+
+
+def _mark_outdated_audit(ledger: Ledger, printed: Sequence[PrintedCell]) -> None:
+    with suppress(InputError):  # a damaged audit is for `report` to refuse
+        counts_as_current = ledger.is_ours("audit.csv") and "audit.csv" not in ledger.outdated
+        if counts_as_current and not current_audit(ledger, read_results(ledger.folder), printed):
+            ledger.outdate([*AUDIT_FILES, "report.html"])
+            ledger.write({})  # which saves the ledger itself
 
 
 def current_audit(ledger: Ledger, results: Results, printed: Sequence[PrintedCell] = ()) -> Findings | None:
     """The folder's audit, unless it is of other runs or of another printed table."""
-    entries, runs, style = ledger.entries, results.counted, results.style
-    table = ledger.path_of(entries.published)
-    if "audit.csv" in ledger.outdated or (table.is_file() and content_digest(table) != entries.published_digest):
+    if "audit.csv" in ledger.outdated:
         return None
+    table = ledger.path_of(ledger.entries.published)
+    if table.is_file() and content_digest(table) != ledger.entries.published_digest:
+        return None
+
     audit = read_findings(ledger.folder / "audit.csv")
-    now = {cell.key: printed_text(cell.counts, style) for cell in printed}
-    if printed and now != {cell: each.printed for cell, each in audit.items()}:
+    style = results.style
+    printed_now = {cell.key: printed_text(cell.counts, style) for cell in printed}
+    printed_then = {cell: finding.printed for cell, finding in audit.items()}
+    if printed and printed_now != printed_then:
         return None
-    same = all(cell in runs and each.measured == measured_text(runs[cell], style) for cell, each in audit.items())
-    return audit if same else None
+
+    runs = results.counted
+    for cell, finding in audit.items():
+        if cell not in runs or finding.measured != measured_text(runs[cell], style):
+            return None
+    return audit
 
 
 def _outdated_readings(config: Config, folder: Path) -> list[str]:
+    """The stored readings that the config has since changed or removed."""
     names = []
-    for each in sorted(folder.glob("readings/*")):
+    for stored in sorted(folder.glob("readings/*")):
         with suppress(InputError):
-            experiment = config.readings.get(each.name)
-            if (manifest := read_manifest(each)) and not (experiment and manifest.config.equals(experiment.as_data())):
-                names.append(f"readings/{each.name}")
+            manifest = read_manifest(stored)
+            if manifest is None:
+                continue
+            experiment = config.readings.get(stored.name)
+            if experiment is None or not manifest.config.equals(experiment.as_data()):
+                names.append(f"readings/{stored.name}")
     return names

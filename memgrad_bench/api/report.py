@@ -1,8 +1,8 @@
 """The report of stored results."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from memgrad_bench.api.outdated import current_audit
 from memgrad_bench.auditing.audit import read_conclusions
@@ -11,9 +11,14 @@ from memgrad_bench.core.messages import notes
 from memgrad_bench.render.report import report_page
 from memgrad_bench.results.folder import locked, read_results
 from memgrad_bench.results.higher_minima import at_the_same_minimum
-from memgrad_bench.results.ledger import REPORT_FILES, Ledger
+from memgrad_bench.results.ledger import PLOTS, REPORT_FILES, Ledger
+from memgrad_bench.results.results import Results
 from memgrad_bench.results.sheets import read_traces
-from memgrad_bench.running.runner import Progress
+from memgrad_bench.running.progress import Progress, no_progress
+from memgrad_bench.running.run import Cell, Trace
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def write_report(
@@ -23,51 +28,86 @@ def write_report(
     written: Callable[[Path], object] = lambda page: None,
     progress: Progress | None = None,
 ) -> Path:
-    """The page comes first, and `written` is told of it; the profiles and the plots follow."""
+    """Write the page, and call `written` with its path. The profiles and the plots take longer, and follow."""
+    page = folder / "report.html"
     with locked(folder):
         results = read_results(folder)
-        results = results if same_minimum is None else results.styled({"same_minimum": same_minimum})
+        if same_minimum is not None:
+            results = results.styled({"same_minimum": same_minimum})
         traces = read_traces(folder / "traces.csv")
-        ledger, audit = Ledger(folder), None
-        ledger.claim(REPORT_FILES[:-1])
-        if ledger.is_ours("audit.csv") and (audit := current_audit(ledger, results)) is None:
+        ledger = Ledger(folder)
+        ledger.claim([name for name in REPORT_FILES if name != PLOTS])
+        ledger.write({page.name: _page(ledger, results, traces)})
+        written(page)
+
+        performance, data = _profiles(results)
+        ledger.write({"profile.csv": _csv_of(performance), "data_profile.csv": _csv_of(data)})
+        if plots:
+            files = _plot_files(results, performance, data, traces, progress or no_progress)
+            ledger.write(files)
+            ledger.remove_plots(keeping=files)
+    return page
+
+
+def _page(ledger: Ledger, results: Results, traces: Mapping[Cell, Trace]) -> str:
+    """The page, with the folder's audit if that is still current."""
+    folder = ledger.folder
+    audit = None
+    if ledger.is_ours("audit.csv"):
+        audit = current_audit(ledger, results)
+        if audit is None:
             notes.warning(
                 f"{folder / 'audit.csv'} is of other runs or of another printed table, so the report leaves it out; "
                 "`memgrad audit` renews it"
             )
-        # An audit of the first release has neither of these.
-        has = {name: audit is not None and ledger.is_ours(name) for name in ("conclusions.csv", "claim.csv")}
-        conclusions = read_conclusions(folder / "conclusions.csv") if has["conclusions.csv"] else {}
+
+    # An audit of the first release has neither conclusions nor a claim.
+    conclusions = {}
+    claim = []
+    if audit is not None and ledger.is_ours("conclusions.csv"):
+        conclusions = read_conclusions(folder / "conclusions.csv")
+    if audit is not None and ledger.is_ours("claim.csv"):
         path = folder / "claim.csv"
-        claim = [row for _, row in csv_rows(read_text(path), ",", path)] if has["claim.csv"] else []
-        ledger.write({"report.html": report_page(results, traces, audit, conclusions, claim)})
-        written(folder / "report.html")
+        claim = [row for _, row in csv_rows(read_text(path), ",", path)]
+    return report_page(results, traces, audit, conclusions, claim)
 
-        # These load pandas and Matplotlib, which the page need not wait for.
-        from memgrad_bench.results.frames import runs_frame
-        from memgrad_bench.results.profiles import data_profiles, performance_profiles
 
-        kept = at_the_same_minimum(results) if results.style.same_minimum else results
-        runs = runs_frame(kept.runs or results.runs)
-        if not kept.runs:
+def _profiles(results: Results) -> tuple["pd.DataFrame", "pd.DataFrame"]:
+    """The performance profiles and the data profile."""
+    # These load pandas, which the page need not wait for.
+    from memgrad_bench.results.frames import runs_frame
+    from memgrad_bench.results.profiles import data_profiles, performance_profiles
+
+    if results.style.same_minimum:
+        kept = at_the_same_minimum(results)
+        if kept.runs:
+            results = kept
+        else:
             notes.warning("in every row some run ends clearly too high, so the profiles leave none out")
-        frames = {"profile.csv": performance_profiles(runs), "data_profile.csv": data_profiles(runs)}
-        ledger.write(
-            {name: csv_text([list(each.columns), *each.itertuples(index=False)]) for name, each in frames.items()}
-        )
-        if plots:
-            from memgrad_bench.render.plots import Look
-            from memgrad_bench.render.report_plots import drawings, plot_files
+    runs = runs_frame(results.runs)
+    return performance_profiles(runs), data_profiles(runs)
 
-            figures = drawings(
-                frames["profile.csv"], frames["data_profile.csv"], traces, Look(latex=results.style.latex or {})
-            )
-            files: dict[str, bytes] = {}
-            with progress(len(figures)) if progress else nullcontext(lambda *_: None) as show:
-                show(0, "the plots")
-                for done, each in enumerate(plot_files(figures), 1):
-                    files |= each
-                    show(done, "the plots")
-            ledger.write(files)
-            ledger.remove_plots(keeping=files)
-    return folder / "report.html"
+
+def _csv_of(frame: "pd.DataFrame") -> str:
+    return csv_text([list(frame.columns), *frame.itertuples(index=False)])
+
+
+def _plot_files(
+    results: Results,
+    performance: "pd.DataFrame",
+    data: "pd.DataFrame",
+    traces: Mapping[Cell, Trace],
+    progress: Progress,
+) -> dict[str, bytes]:
+    # These load Matplotlib, which the page need not wait for.
+    from memgrad_bench.render.plots import Look
+    from memgrad_bench.render.report_plots import drawings, plot_files
+
+    figures = drawings(performance, data, traces, Look(latex=results.style.latex or {}))
+    files: dict[str, bytes] = {}
+    with progress(len(figures)) as show:
+        show(0, "the plots")
+        for done, files_of_one_figure in enumerate(plot_files(figures), 1):
+            files |= files_of_one_figure
+            show(done, "the plots")
+    return files

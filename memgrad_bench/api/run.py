@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from memgrad_bench.api.outdated import name_outdated
 from memgrad_bench.auditing.agreement import count_agreeing, is_exact, is_near
 from memgrad_bench.auditing.published import printed_cells
-from memgrad_bench.config.experiment import Experiment
+from memgrad_bench.config.experiment import Experiment, as_globs
 from memgrad_bench.config.load import Config
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.messages import notes
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Ran:
+    """What `memgrad run` did."""
+
     results: Results
     folder: Path
     errors: list[str]
@@ -80,6 +82,7 @@ def _name_idle_directions(experiment: Experiment, runs: Runs) -> None:
 def save(
     config: Config, out: Path | None, experiment: Experiment, runs: Runs, others: Mapping[str, str] | None = None
 ) -> Results:
+    """Write the results folder. `others` holds further files to write there, by name."""
     folder = results_folder(config, out, experiment.reading)
     results = Results.of(experiment, runs).with_imported(read_imported(folder))
     write_results(folder, results, {**table_files(results), **(others or {})}, config)
@@ -109,9 +112,10 @@ def run_experiment(
     from memgrad_bench.results.frames import results_frame  # pandas, which the commands need not wait for
 
     loaded = Config(config)
-    globs = ([each] if isinstance(each, str) else each for each in (problem, solver))
-    experiment = loaded.experiment(reading).select(*globs)
-    store = None if out is None else open_store(loaded, Path(out), [experiment.reading])
+    experiment = loaded.experiment(reading).select(as_globs(problem), as_globs(solver))
+    store = None
+    if out is not None:
+        store = open_store(loaded, Path(out), [experiment.reading])
     with Runner(store, jobs=jobs, scheduler=scheduler, backend=backend, fresh=fresh) as runner:
         runs = runner.run(experiment)
     if out is not None:

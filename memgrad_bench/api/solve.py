@@ -20,10 +20,13 @@ from memgrad_bench.core.backends import use_backend
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.gradient_check import gradient_fault
 from memgrad_bench.core.messages import notes
+from memgrad_bench.core.problem import Problem
 from memgrad_bench.core.registry import is_built_in
 from memgrad_bench.core.result import Iterate, Result
 from memgrad_bench.formula.terms import compile_terms
 from memgrad_bench.solvers.limit_point import limit_of
+
+_VARIABLE = re.compile(r"\bx_?\d*\b(?!\.py)")  # x, x1 or x_1, which no problem's name holds
 
 
 def solve_problem(
@@ -36,54 +39,72 @@ def solve_problem(
     trace: Callable[[str], object] | None = None,
 ) -> tuple[Result, str]:
     """The run, and its summary as text. The lists hold KEY=VALUE; `trace` gets a line for each iteration."""
-    is_formula = not is_reference(problem) and re.search(r"\bx_?\d*\b(?!\.py)", problem)
-    case = only_case({"f" if is_formula else "name": problem, **_pairs(parameters)}, Code(Path.cwd()))
-    built = build_problem(case.spec, Code(Path.cwd()))  # afresh, as in a worker
-    given = _pairs(options), _pairs(stop)
+    is_formula = not is_reference(problem) and _VARIABLE.search(problem)
+    kind = "f" if is_formula else "name"
+    case = only_case({kind: problem, **_pairs(parameters)}, Code(Path.cwd()))
+    built = build_problem(case.spec, Code(Path.cwd()))  # with a user's code loaded afresh, as in a worker
+    method_options = _pairs(options)
+    stopping_rule = _pairs(stop)
     with use_backend(backend or "numpy"):
-        if not is_built_in(built.jac):
-            with suppress(Exception):  # the run reports a function that raises
-                if fault := gradient_fault(built):
-                    notes.warning(fault)
+        _warn_of_wrong_gradient(built)
         compile_terms(built)
-        watcher = None
-        if trace is not None:  # the errors need the limit, and so a first run
-            end = minimize(built.fun, built.x0, built.jac, method, *given)
-            watcher = _Tracer(trace, limit_of(built, end.x))
+        tracer = None
+        if trace is not None:  # the trace shows distances from the limit, and a first run finds that
+            first_run = minimize(built.fun, built.x0, built.jac, method, method_options, stopping_rule)
+            tracer = _Tracer(trace, limit_of(built, first_run.x))
             built = build_problem(case.spec, Code(Path.cwd()))
-        result = minimize(built.fun, built.x0, built.jac, method, *given, watcher)
-    if isinstance(result.exception, BrokenPipeError):
+        result = minimize(built.fun, built.x0, built.jac, method, method_options, stopping_rule, tracer)
+    if isinstance(result.exception, BrokenPipeError):  # the reader of the trace has gone
         raise result.exception
-    known = "" if built.minimum is None else f"  (known minimum {built.minimum:.10g})"
-    summary = {
-        "problem": f"{case.label}, n = {built.n}",
+    return result, _summary(case.label, built, result)
+
+
+def _warn_of_wrong_gradient(problem: Problem) -> None:
+    if is_built_in(problem.jac):
+        return
+    with suppress(Exception):  # the run itself reports a function that raises
+        fault = gradient_fault(problem)
+        if fault:
+            notes.warning(fault)
+
+
+def _summary(label: str, problem: Problem, result: Result) -> str:
+    f = f"{result.fun:.10g}"
+    if problem.minimum is not None:
+        f += f"  (known minimum {problem.minimum:.10g})"
+    lines = {
+        "problem": f"{label}, n = {problem.n}",
         "status": f"{result.status}: {result.message}",
         "NI/NF/NG": f"{result.nit}/{result.nfev}/{result.njev}",
         "restarts": result.restarts,
-        "f": f"{result.fun:.10g}{known}",
+        "f": f,
         "|g|": f"{result.gnorm:.3g}",
         "x": np.array2string(result.x, threshold=12, max_line_width=200),
         "seconds": f"{result.seconds:.3g}",
     }
-    return result, "\n".join(f"{name:<9} {value}" for name, value in summary.items())
+    return "\n".join(f"{name:<9} {value}" for name, value in lines.items())
 
 
 class _Tracer:
-    """A line for each iterate. `ratio` is its distance from the limit over that of the one before."""
+    """Writes a line for each iterate. `ratio` is its distance from the limit, divided by that of the one before."""
 
     def __init__(self, write: Callable[[str], object], limit: Vector) -> None:
-        self.write, self.limit, self.error = write, limit, 0.0
+        self._write = write
+        self._limit = limit
+        self._last_distance = 0.0
 
     def __call__(self, step: Iterate) -> None:
         if step.k == 0:
-            self.write(f"{'k':>6} {'f':>23} {'|g|':>10} {'alpha':>10} {'NF':>8} {'NG':>8} {'ratio':>9}")
-        before, self.error = self.error, norm(step.x - self.limit)
-        alpha, ratio = (
-            "" if math.isnan(step.alpha) else f"{step.alpha:.3e}",
-            f"{self.error / before:.3g}" if before else "",
-        )
+            self._write(f"{'k':>6} {'f':>23} {'|g|':>10} {'alpha':>10} {'NF':>8} {'NG':>8} {'ratio':>9}")
+        distance = norm(step.x - self._limit)
+        alpha = ratio = ""
+        if not math.isnan(step.alpha):
+            alpha = f"{step.alpha:.3e}"
+        if self._last_distance:
+            ratio = f"{distance / self._last_distance:.3g}"
+        self._last_distance = distance
         line = f"{step.k:>6} {step.f:>23.15e} {step.gnorm:>10.3e} {alpha:>10} {step.nf:>8} {step.ng:>8} {ratio:>9}"
-        self.write(line.rstrip())
+        self._write(line.rstrip())
 
 
 def _pairs(pairs: Sequence[str]) -> dict[str, Any]:

@@ -109,7 +109,7 @@ def test_a_users_method_with_a_line_search():
 
     mine, built_in = (ours(each, {"line_search": "wolfe"}, max_iterations=20) for each in (descent, "steepest-descent"))
     assert summary(mine) == summary(built_in)
-    assert "following=" in ours(descent, {"line_search": "grippo-lucidi"}).message
+    assert "pass it as `following`" in ours(descent, {"line_search": "grippo-lucidi"}).message
 
 
 def test_a_users_method_may_have_a_number_called_beta():
