@@ -10,7 +10,7 @@ such values out.
 import math
 import operator
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial, reduce
 from typing import Any
@@ -19,7 +19,7 @@ import numpy as np
 
 from memgrad_bench.arithmetic.vectors import max_abs, norm, total
 from memgrad_bench.core.past import BeforeStart
-from memgrad_bench.formula.graph import CONDITION, VECTOR, Formula, Node
+from memgrad_bench.formula.graph import CONDITION, VECTOR, Formula, Node, long_chain
 from memgrad_bench.formula.operations import COMPARISONS, OPERATIONS
 
 _NORMS: dict[float, Callable[[Any], float]] = {1: lambda v: total(np.abs(v)), 2: norm, math.inf: max_abs}
@@ -62,12 +62,28 @@ class _Builder:
 
     def function_of(self, node: Node) -> _NodeFunction:
         if node not in self.functions:
-            args = [self.function_of(each) for each in node.args]
-            function = self._build(node, args)
+            if links := long_chain(node):
+                function = self._chain(links)
+            else:
+                function = self._build(node, [self.function_of(each) for each in node.args])
             if self.uses[node] > 1 and node.op not in ("number", "index"):
                 function = _remembering(node, function)
             self.functions[node] = function
         return self.functions[node]
+
+    def _chain(self, links: list[Node]) -> _NodeFunction:
+        operands = [links[0].args[0], *[link.args[1] for link in links]]
+        self.uses.update(operands)  # another chain may begin with the same operands, so their values are remembered
+        first, *later = [self.function_of(each) for each in operands]
+        steps = [(self._arithmetic(link.op), operand) for link, operand in zip(links, later, strict=True)]
+
+        def value(frame: _Frame) -> Any:
+            result = first(frame)
+            for function, operand in steps:
+                result = function(result, operand(frame))
+            return result
+
+        return value
 
     def _build(self, node: Node, args: list[_NodeFunction]) -> _NodeFunction:
         detail = node.detail
@@ -94,14 +110,12 @@ class _Builder:
                 return partial(_and_or, False, args)
             case "or", _:
                 return partial(_and_or, True, args)
-            case "min", _:
-                return lambda frame: _extreme(min, _available(args, frame))
-            case "max", _:
-                return lambda frame: _extreme(max, _available(args, frame))
+            case "min" | "max", _:
+                return lambda frame: _extreme(node.op, _available(args, frame))
             case "min-over", _:
-                return lambda frame: _extreme(min, _terms(detail.level, args, frame))
+                return lambda frame: _extreme("min", _terms(detail.level, args, frame))
             case "max-over", _:
-                return lambda frame: _extreme(max, _terms(detail.level, args, frame))
+                return lambda frame: _extreme("max", _terms(detail.level, args, frame))
             case "prod", _:
                 return lambda frame: reduce(operator.mul, _terms(detail.level, args, frame), 1.0)
             case "sum", _ if node.kind == VECTOR:
@@ -110,11 +124,14 @@ class _Builder:
                 return lambda frame: reduce(operator.add, _terms(detail.level, args, frame), 0.0)
         return self._from_table(node.op, args)
 
-    def _from_table(self, op: str, args: list[_NodeFunction]) -> _NodeFunction:
+    def _arithmetic(self, op: str) -> Callable[..., Any]:
         operation = OPERATIONS[op]
-        function = operation.function
         if self.division_raises and operation.raising:
-            function = operation.raising
+            return operation.raising
+        return operation.function
+
+    def _from_table(self, op: str, args: list[_NodeFunction]) -> _NodeFunction:
+        function = self._arithmetic(op)
         if len(args) == 1:
             [operand] = args
             return lambda frame: function(operand(frame))
@@ -206,8 +223,8 @@ def _sum_of_vectors(level: int, args: list[_NodeFunction], frame: _Frame) -> Any
     return reduce(operator.add, _terms(level, args, frame), zero)
 
 
-def _extreme(min_or_max: Callable[..., float | None], values: Iterable[float]) -> float:
-    value = min_or_max(values, default=None)
-    if value is None:
+def _extreme(min_or_max: str, values: Iterator[float]) -> float:
+    first = next(values, None)
+    if first is None:
         raise BeforeStart
-    return value
+    return reduce(OPERATIONS[min_or_max].function, values, first)

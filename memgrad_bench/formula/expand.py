@@ -4,12 +4,13 @@ Every index is computed and checked here, so a formula that expands can never re
 """
 
 import math
+from functools import partial, reduce
 
 import numpy as np
 
 from memgrad_bench.formula.arrays import Array, Arrays, Key, constant, key_of
 from memgrad_bench.formula.batches import Batch
-from memgrad_bench.formula.graph import VECTOR, Binding, Formula, Node, Position
+from memgrad_bench.formula.graph import VECTOR, Binding, Formula, Node, Position, long_chain
 from memgrad_bench.formula.sums import ONE, Sums
 
 MAX_NODES = 20_000
@@ -51,6 +52,8 @@ class _Expansion:
         if not node.free:
             batch = self.top
         if node not in batch.known:
+            for link in long_chain(node, batch.known)[:-1]:
+                self.value(link, batch)
             batch.known[node] = self._expand(node, batch)
             self.steps += 1
             self._check_limits()
@@ -92,10 +95,8 @@ class _Expansion:
                 return arrays.apply("-", 1, values[0])
             case "compare":
                 return self._comparison(node.detail, values)
-            case "min":
-                return self._extreme("<", values)
-            case "max":
-                return self._extreme(">", values)
+            case "min" | "max":
+                return reduce(partial(arrays.apply, node.op), values)
             case "**":
                 return arrays.power(*values)
         return arrays.apply(node.op, *values)
@@ -115,16 +116,6 @@ class _Expansion:
             link = self.arrays.apply(signs[i], sides[i], sides[i + 1])
             holds = self.arrays.apply("*", holds, link)
         return holds
-
-    def _extreme(self, sign: str, values: list[Array]) -> Array:
-        """The least value if the sign is <, and the greatest if it is >. The result is NaN if any value is."""
-        apply = self.arrays.apply
-        best = values[0]
-        for value in values[1:]:
-            is_better = apply(sign, value, best)
-            is_nan = apply("!=", value, value)
-            best = apply("where", apply("+", is_better, is_nan), value, best)
-        return best
 
     def _inner_product_or_norm(self, node: Node, batch: Batch) -> Array:
         """Expand u @ v, or a norm, as a sum over the components."""
@@ -184,6 +175,8 @@ def _component_of(node: Node, index: Node, done: dict[Node, Node]) -> Node:
     if node.kind != VECTOR:
         return node
     if node not in done:
+        for link in long_chain(node, done)[:-1]:
+            _component_of(link, index, done)
         if node.args:
             args = tuple(_component_of(each, index, done) for each in node.args)
             done[node] = Node(node.op, args, node.detail)

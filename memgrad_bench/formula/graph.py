@@ -1,6 +1,6 @@
 """A formula as a graph, in which a subexpression that is written twice is one node."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,6 +10,11 @@ from memgrad_bench.core.errors import InputError
 NUMBER = "a number"
 VECTOR = "a vector"
 CONDITION = "a condition"
+
+# In a chain such as a + b - c, each operation is the left operand of the next. Code follows a long chain with a loop,
+# because Python limits the depth of recursion.
+_CHAINED = ("+", "-", "*", "/")
+_SHALLOW = 20  # recursion is safe for a node of up to this depth
 
 
 class Position(NamedTuple):
@@ -48,10 +53,11 @@ class Node:
     | min, max, and, or, not        | the operands      |                             |
     | a name in `OPERATIONS`        | the operands      |                             |
 
-    `free` holds the levels of the indices that the value depends on.
+    `free` holds the levels of the indices that the value depends on. `depth` counts the nodes on the longest path to a
+    leaf, and `nesting` does the same but counts a whole chain such as a + b - c once.
     """
 
-    __slots__ = ("args", "depth", "detail", "free", "kind", "op")
+    __slots__ = ("args", "depth", "detail", "free", "kind", "nesting", "op")
 
     def __init__(self, op: str, args: "tuple[Node, ...]" = (), detail: Any = None, kind: str = NUMBER) -> None:
         self.op = op
@@ -59,6 +65,9 @@ class Node:
         self.detail = detail
         self.kind = kind
         self.depth: int = 1 + max((each.depth for each in args), default=0)
+        self.nesting: int = 1 + max((each.nesting for each in args), default=0)
+        if op in _CHAINED and args[0].op in _CHAINED:
+            self.nesting = max(args[0].nesting, 1 + args[1].nesting)
 
         free: set[int] = set()
         for each in args:
@@ -68,6 +77,19 @@ class Node:
         elif isinstance(detail, Binding):
             free.discard(detail.level)  # a sum runs over its own index, so its value does not depend on it
         self.free: frozenset[int] = frozenset(free)
+
+
+def long_chain(last: Node, done: Container[Node] = ()) -> list[Node]:
+    """Return the operations of the chain that ends at `last`, from left to right.
+
+    The list leaves out the start of the chain, as far as that is shallow or `done`. So it is empty for most nodes.
+    """
+    links = []
+    node = last
+    while node.op in _CHAINED and node.depth > _SHALLOW and node not in done:
+        links.append(node)
+        node = node.args[0]
+    return links[::-1]
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ table. To add a function of one number, add one entry to `FUNCTIONS`. The functi
 must be able to compile it, and it must give the same bits on every machine, as those of `arithmetic.elementary` do.
 
 The language also has forms that decide which of their arguments are evaluated, or that take any number of them: `if`,
-`and`, `or`, `not`, `min`, `max`, `norm`, `sum` and `prod`. They need no derivative of their own, because `expand`
-rewrites them with sums and with the operations here. The parser rewrites `mod` in the same way.
+`and`, `or`, `not`, `norm`, `sum` and `prod`. They need no derivative of their own, because `expand` rewrites them with
+sums and with the operations here. The parser rewrites `mod` in the same way.
 """
 
 import ast
@@ -118,6 +118,25 @@ def _comparison(sign: str, syntax: type[ast.AST], test: Callable[[Real, Real], A
         syntax=syntax,
         test=test,
         may_hide_nan=True,
+    )
+
+
+def _extreme(name: str, sign: str, beats: Callable[[Real, Real], Any]) -> Operation:
+    """Make the entry of min(a, b) or max(a, b). It is NaN if either argument is NaN, and it is a if they are equal."""
+
+    def takes_b(a: Any, b: Any) -> Call:
+        return Call("+", Call(sign, b, a), Call("!=", b, b))
+
+    return Operation(
+        name,
+        function=lambda a, b: elementary.where(beats(b, a) | (b != b), b, a),
+        derivative=(
+            lambda a, b, value: Slope(except_where=takes_b(a, b)),
+            lambda a, b, value: Slope(only_where=takes_b(a, b)),
+        ),
+        latex=Latex(rf"\mathrm{{{name}}}(%s,\allowbreak %s)", operands=(Precedence.LOOSEST, Precedence.LOOSEST)),
+        code="where(({1} " + sign + " {0}) | ({1} != {1}), {1}, {0})",
+        has_constant_slope=True,
     )
 
 
@@ -251,6 +270,8 @@ _OTHERS = _by_name(
         code="-{}",
         has_constant_slope=True,
     ),
+    _extreme("min", "<", operator.lt),
+    _extreme("max", ">", operator.gt),
     # This is `a if holds else b`, with both branches evaluated.
     Operation(
         "where",

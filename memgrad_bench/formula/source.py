@@ -9,7 +9,7 @@ from memgrad_bench.core.messages import notes
 from memgrad_bench.formula import hints
 from memgrad_bench.formula.graph import Position
 
-MAX_LENGTH = 2000
+MAX_LENGTH = 10_000
 
 
 class Source:
@@ -17,7 +17,7 @@ class Source:
 
     def __init__(self, key: str, typed: str) -> None:
         if len(typed) > MAX_LENGTH:
-            raise InputError(f"a formula may have at most {MAX_LENGTH} characters", key)
+            raise InputError(f"a formula may have at most {MAX_LENGTH:,} characters", key)
         self.key = key
         one_line = " ".join(typed.splitlines())
         self.text = one_line.translate(hints.PASTED).strip()

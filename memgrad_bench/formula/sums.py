@@ -5,6 +5,7 @@ much less, and this module finds that shape. The shape decides the order of the 
 moves counts.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from memgrad_bench.arithmetic.vectors import Vector
 from memgrad_bench.formula.arrays import Array, Key, constant, key_of
 from memgrad_bench.formula.batches import Batch
-from memgrad_bench.formula.graph import Node, Position
+from memgrad_bench.formula.graph import Node, Position, long_chain
 
 MAX_TERMS = 10_000_000  # in one sum together with the sums around it; the limit is n if that is larger
 MAX_BAND = 256  # an inner sum with at most this many diagonals runs one diagonal at a time, and is not under that limit
@@ -48,7 +49,7 @@ class Sums:
         self.arrays = top.arrays
         self.n = n
         self.position = position
-        self.factors: dict[tuple[Node, int], _Factors] = {}
+        self.factors: dict[int, dict[Node, _Factors]] = defaultdict(dict)  # by the level of the index
 
     def expand(self, node: Node, batch: Batch) -> Array:
         """Return the value of the sum or product for each term of the batch."""
@@ -150,12 +151,15 @@ class Sums:
         if term.op not in ("*", "/") or len(term.free) == 1:
             return _Factors(outer=None, inner=term)
 
-        if (term, level) not in self.factors:
+        known = self.factors[level]
+        if term not in known:
+            for link in long_chain(term, known)[:-1]:
+                self._split(link, level)
             left, right = (self._split(each, level) for each in term.args)
             outer = _combine(term.op, left.outer, right.outer)
             inner = _combine(term.op, left.inner, right.inner) if outer else term
-            self.factors[term, level] = _Factors(outer, inner)
-        return self.factors[term, level]
+            known[term] = _Factors(outer, inner)
+        return known[term]
 
     def _running_sum(self, node: Node, first: Vector, last: Vector) -> Array:
         """Expand sums that all share one end. Each is an item of one running sum, which starts at that end."""

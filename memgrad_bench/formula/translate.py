@@ -123,16 +123,19 @@ class Translator:
 
     def visit(self, tree: ast.expr) -> Node:
         """Translate an expression, and keep the formula within the limits on its size and depth."""
+        self.count_part(tree)
+        self.depth += 1
+        self.check_depth(tree, self.depth)
+        node = self.translate(tree)
+        self.check_depth(tree, node.nesting)  # a parameter that was read earlier brings its depth with it
+        self.depth -= 1
+        return node
+
+    def count_part(self, tree: ast.expr) -> None:
         self.parts += self.scope.terms
         if self.parts > MAX_PARTS:
             message = f"with its parameters and sums written out, a formula may have at most {MAX_PARTS:,} parts"
             raise self.fault(tree, message)
-        self.depth += 1
-        self.check_depth(tree, self.depth)
-        node = self.translate(tree)
-        self.check_depth(tree, node.depth)  # a parameter that was read earlier brings its depth with it
-        self.depth -= 1
-        return node
 
     def check_depth(self, tree: ast.expr, depth: int) -> None:
         if depth > MAX_DEPTH:
@@ -155,7 +158,7 @@ class Translator:
             case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
                 return self.signed(tree)
             case ast.BinOp(op=op) if type(op) in BY_SYNTAX:
-                return self.operation(tree)
+                return self.chain(tree)
             case ast.Call(func=ast.Name(id=name), keywords=[]):
                 return self.call(tree, name)
             case ast.Compare(ops=ops) if all(type(op) in BY_SYNTAX for op in ops):
@@ -181,9 +184,21 @@ class Translator:
             return operand
         return self.make("neg", operand, kind=operand.kind)
 
-    def operation(self, tree: ast.BinOp) -> Node:
+    def chain(self, tree: ast.BinOp) -> Node:
+        """Translate a + b - c + ... from left to right. This is a loop, so that the chain may have any length."""
+        links = [tree]
+        first = tree.left
+        while isinstance(first, ast.BinOp) and type(first.op) in BY_SYNTAX:
+            self.count_part(first)
+            links.append(first)
+            first = first.left
+        node = self.visit(first)
+        for link in reversed(links):
+            node = self.operation(link, node)
+        return node
+
+    def operation(self, tree: ast.BinOp, left: Node) -> Node:
         operation = BY_SYNTAX[type(tree.op)]
-        left = self.visit(tree.left)
         right = self.visit(tree.right)
         kind = operation.kinds.get((left.kind, right.kind))
         if kind is None:

@@ -76,8 +76,8 @@ def _typeset(tree: ast.expr) -> _Typeset:
             return _Typeset(r"\mbox{ and }\allowbreak ".join(sides), Precedence.AND)
         case ast.Compare():
             return _comparison(tree)
-        case ast.BinOp(left=left, op=op, right=right):
-            return _filled(BY_SYNTAX[type(op)].latex, left, right)
+        case ast.BinOp():
+            return _chain(tree)
         case ast.IfExp(test=test, body=then, orelse=otherwise):
             return _filled(OPERATIONS["where"].latex, then, test, otherwise)
         case ast.Call(func=ast.Name(id=name), args=arguments):
@@ -89,6 +89,23 @@ def _filled(latex: Latex, *operands: ast.expr) -> _Typeset:
     """Put the operands into an operation's template."""
     texts = tuple(_latex(operand, needed) for operand, needed in zip(operands, latex.operands, strict=True))
     return _Typeset(latex.template % texts, latex.precedence)
+
+
+def _chain(tree: ast.expr) -> _Typeset:
+    """Typeset a + b - c + ... from left to right. This is a loop, so that the chain may have any length."""
+    links = []
+    while isinstance(tree, ast.BinOp):
+        links.append(tree)
+        tree = tree.left
+    text, precedence = _typeset(tree)
+    for link in reversed(links):
+        latex = BY_SYNTAX[type(link.op)].latex
+        left_needs, right_needs = latex.operands
+        if precedence < left_needs:
+            text = f"({text})"
+        text = latex.template % (text, _latex(link.right, right_needs))
+        precedence = latex.precedence
+    return _Typeset(text, precedence)
 
 
 def _comparison(tree: ast.Compare) -> _Typeset:

@@ -1,7 +1,10 @@
 """A solver's formula at the edges: a division by zero, and values from before the start of the run."""
 
+import math
+
 import pytest
 
+from memgrad_bench import load_problem
 from memgrad_bench.core.past import BeforeStart
 from memgrad_bench.formula.evaluate import evaluator
 from memgrad_bench.formula.graph import CONDITION, NUMBER
@@ -53,3 +56,20 @@ def test_otherwise_the_condition_has_no_value(text):
 def test_each_link_of_a_chain_compares_its_own_two_sides():
     assert not value("0 < f[k-1] < f", CONDITION)
     assert value("0 < f[k-1] > f", CONDITION)
+
+
+@pytest.mark.parametrize("name", ["min", "max"])
+@pytest.mark.parametrize("arguments", ["0, sqrt(-{})", "sqrt(-{}), 0", "1, sqrt(-{}), 2"])
+def test_min_and_max_are_nan_if_any_argument_is_in_a_solver_and_in_a_problem(name, arguments):
+    text = f"{name}({arguments})"
+    assert math.isnan(value(text.format("f"), NUMBER))
+    assert math.isnan(load_problem({"f": text.format("x1"), "x0": [1]}).fun([1]))
+
+
+def test_so_is_a_max_over_a_range():
+    assert math.isnan(value("max(sqrt(6 - f[k-j]), j, 0, 1)", NUMBER))
+
+
+def test_a_long_chain_is_not_nested():
+    assert value(" + ".join(f"{i} * f" for i in range(900)), NUMBER) == 5 * sum(range(900))
+    assert value("f" + " * 2 / 2" * 450, NUMBER) == 5

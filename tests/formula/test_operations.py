@@ -14,6 +14,8 @@ WRITTEN = {
     **{sign: "{a} " + sign + " {b}" for sign in OPERATORS},
     **{sign: "{a} if {a} " + sign + " {b} else 3 * {b}" for sign in COMPARISONS},
     "neg": "-{a}",
+    "min": "min({a}, 2 - {b})",
+    "max": "max({a}, 2 - {b})",
     "where": "{a} * {b} if {a} > 1 else {a} / {b}",
     "power": "{a} ** 6 + {b} ** -2 + {a} ** 1.7",
 }

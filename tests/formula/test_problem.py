@@ -125,6 +125,21 @@ def test_a_loop_does_not_overwrite_the_results_of_an_earlier_loop(n):
     np.testing.assert_allclose(g, expected, atol=1e-13)
 
 
+@pytest.mark.parametrize(
+    ("text", "slope"),
+    [
+        (" + ".join(f"x{i}**2" for i in range(1, 121)), 2),
+        (" + ".join(f"x{i}**2" for i in range(1, 121)) + " - x1 + x1" * 400, 2),
+        (" * ".join(f"x{i}" for i in range(1, 121)), 1),
+        ("x @ (x" + " + x" * 799 + ")", 1600),
+        ("sum(sum(x[j]" + " * i / i" * 400 + ", j, 1, n), i, 1, 1)", 1),
+    ],
+    ids=["squares", "sum", "product", "vectors", "inner sum"],
+)
+def test_a_long_chain_may_be_written_out(text, slope):
+    assert typed(text, 120).jac(np.ones(120)).tolist() == [slope] * 120
+
+
 def test_a_product_with_a_zero_factor_has_its_gradient():
     assert typed("prod(x[i], i, 1, n)", 3).jac([2, 0, 5]).tolist() == [0, 10, 0]
 
