@@ -29,7 +29,7 @@ OPERATORS = {
     ast.Eq: operator.eq,
     ast.NotEq: operator.ne,
 }
-# Any other function is taken from cmath.
+# Any other function is taken from cmath, or from the module that `names` holds as "library".
 FUNCTIONS = {
     "abs": lambda a: a if a.real >= 0 else -a,
     "min": lambda *values: min(values, key=lambda a: a.real),
@@ -69,7 +69,7 @@ def plainly(tree, names):
             terms = [plainly(term, names | {index.id: i}) for i in indices]
             return sum(terms) if name == "sum" else math.prod(terms)
         case ast.Call(func=ast.Name(id=name), args=args):
-            function = FUNCTIONS.get(name) or getattr(cmath, name)
+            function = FUNCTIONS.get(name) or getattr(names.get("library", cmath), name)
             return function(*(plainly(each, names) for each in args))
     raise AssertionError(ast.dump(tree))
 

@@ -6,5 +6,6 @@ A solver's formula is computed straight from the graph, by `evaluate`.
 
 A problem's formula takes more steps, which `problem` puts together. `expand` writes it out for one n as operations on
 `arrays`, `derivative` adds the gradient, and `program` turns f and g into Python functions, whose `loops` run as
-`terms`. CUTEst's problems become operations on arrays through `separable` and `symbols`.
+`terms`. Where the chain rule fails, `limits` corrects g, in the arithmetic of `nudged` and `wide`. CUTEst's problems
+become operations on arrays through `separable` and `symbols`.
 """

@@ -195,19 +195,34 @@ def below(roots: Iterable[Array], descend: Callable[[Array], bool] = lambda node
     return sorted(found, key=lambda node: node.serial)
 
 
-def constant(node: Array) -> Any:
-    """Compute the value of a fixed node. Each intermediate value is dropped after its last use, to save memory."""
-    nodes = below([node])
-    uses_left = Counter(argument for each in nodes for argument in needs(each))
+def computed(
+    roots: Sequence[Array],
+    compute: Callable[[Array, list[Any]], Any],
+    descend: Callable[[Array], bool] = lambda node: True,
+) -> list[Any]:
+    """Return the values of the roots. `compute` gives the value of one node from those of its arguments.
+
+    Each intermediate value is dropped after its last use, to save memory. `descend` is as in `below`.
+    """
+    nodes = below(roots, descend)
+    uses_left = Counter(argument for node in filter(descend, nodes) for argument in needs(node))
+    uses_left.update(roots)
     values: dict[Array, Any] = {}
-    with np.errstate(all="ignore"):
-        for each in nodes:
-            values[each] = function_of(each)(*[values.get(argument) for argument in each.args])
-            for argument in needs(each):
+    for node in nodes:
+        values[node] = compute(node, [values.get(argument) for argument in node.args])
+        if descend(node):
+            for argument in needs(node):
                 uses_left[argument] -= 1
                 if uses_left[argument] == 0:
                     del values[argument]
-    return values[node]
+    return [values[root] for root in roots]
+
+
+def constant(node: Array) -> Any:
+    """Compute the value of a fixed node."""
+    with np.errstate(all="ignore"):
+        [value] = computed([node], lambda each, args: function_of(each)(*args))
+    return value
 
 
 def function_of(node: Array) -> Callable[..., Any]:
@@ -224,11 +239,11 @@ def function_of(node: Array) -> Callable[..., Any]:
         case "take" if isinstance(detail, int):
             return operator.methodcaller("item", detail)
         case "take" if isinstance(detail, range):
-            return operator.itemgetter(_numpy_index(detail))
+            return operator.itemgetter(numpy_index(detail))
         case "take":
             return lambda v: _gather(v, detail)
         case "place":
-            indices = [_numpy_index(key) for key in detail]
+            indices = [numpy_index(key) for key in detail]
             return lambda *pieces: _place(length, indices, pieces)
         case "total":
             return lambda v: total(np.ascontiguousarray(v))
@@ -243,7 +258,7 @@ def function_of(node: Array) -> Callable[..., Any]:
     return OPERATIONS[node.op].function
 
 
-def _numpy_index(key: Key) -> Any:
+def numpy_index(key: Key) -> Any:
     if not isinstance(key, range):
         return key
     # A falling range may stop below 0, which a slice would count from the end of the vector.

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from memgrad_bench.formula.arrays import Array, Arrays, Key, below
-from memgrad_bench.formula.operations import OPERATIONS, Call, Slope
+from memgrad_bench.formula.operations import COMPARISONS, OPERATIONS, Call, Slope
 
 
 class _Adjoint(NamedTuple):
@@ -25,9 +25,20 @@ class _Adjoint(NamedTuple):
     vector: Array | None = None
 
 
-def gradient(arrays: Arrays, f: Array) -> Array:
-    """Return the node whose value is the gradient of f with respect to x."""
-    return _Sweep(arrays).back_from(f)
+class Gradient(NamedTuple):
+    """The gradient of f by the chain rule, and what tells whether it can be trusted at a point."""
+
+    node: Array
+    ties: Array  # the number of ties at which the choice of a branch may make it wrong
+    may_break_down: bool  # whether it can be inf or NaN where the true gradient is finite
+
+
+def gradient(arrays: Arrays, f: Array) -> Gradient:
+    """Differentiate f with respect to x."""
+    sweep = _Sweep(arrays)
+    g = sweep.back_from(f)
+    is_polynomial = all(_is_polynomial(node) for node in below([f]))
+    return Gradient(g, sweep.ties(f), may_break_down=not is_polynomial)
 
 
 class _Sweep:
@@ -52,6 +63,31 @@ class _Sweep:
         if self.shares[x]:
             self.pieces[x].append((range(x.length), self.as_node(self.sum_of(self.shares[x]))))
         return self.arrays.place(x.length, self.pieces[x])
+
+    def ties(self, f: Array) -> Array:
+        """Return the node that counts the ties that matter. The sweep must be complete."""
+        apply = self.arrays.apply
+        count = self.arrays.number(0)
+        has_kink: set[Array] = set()
+        for node in below([f]):
+            is_above_kink = any(argument in has_kink for argument in node.args)
+            if node.fixed:
+                continue
+            if is_above_kink or node.op in ("abs", "min", "max", "where"):
+                has_kink.add(node)
+
+            # The slope 0 of abs is the mean of its two sides, so it is right unless its argument has a kink as well.
+            is_kink = node.op in ("min", "max") or (node.op == "abs" and is_above_kink)
+            if node.op in COMPARISONS:
+                is_tied = apply("==", *node.args)
+            elif is_kink and (self.shares[node] or self.pieces[node]):
+                rival = 0 if node.op == "abs" else node.args[1]
+                matters = apply("!=", self.as_node(self.adjoint_of(node)), 0)  # it does not in max(0, x)**2
+                is_tied = apply("*", apply("==", node.args[0], rival), matters)
+            else:
+                continue
+            count = apply("+", count, self.arrays.total(is_tied) if is_tied.length else is_tied)
+        return count
 
     def pass_on(self, node: Array, needs_guard: bool) -> None:
         """Give each argument of the node its share of the node's adjoint."""
@@ -135,9 +171,9 @@ class _Sweep:
         for divisor in slope.over:
             share = self.over(share, self.build(divisor))
         if slope.only_where:
-            share = self.from_node(self.arrays.apply("where", slope.only_where, self.as_node(share), 0))
+            share = self.from_node(self.arrays.apply("where", self.build(slope.only_where), self.as_node(share), 0))
         if slope.except_where:
-            share = self.from_node(self.arrays.apply("where", slope.except_where, 0, self.as_node(share)))
+            share = self.from_node(self.arrays.apply("where", self.build(slope.except_where), 0, self.as_node(share)))
         return share
 
     def build(self, expression: Any) -> Array:
@@ -209,12 +245,23 @@ def _nodes_in_branches(nodes: list[Array]) -> set[Array]:
     for node in nodes:
         if node.op == "where":
             branches += node.args[1:]
+        elif node.op in ("min", "max"):
+            branches += node.args
     return set(below(branches))
 
 
 def _is_flat(node: Array) -> bool:
     """Return whether the slope is 0 for every argument, as it is for floor and for a comparison."""
     return node.op in OPERATIONS and not any(OPERATIONS[node.op].derivative)
+
+
+def _is_polynomial(node: Array) -> bool:
+    """Return whether the node is a polynomial in its arguments. If a part of a polynomial overflows, so does f."""
+    if node.fixed or node.op not in OPERATIONS:
+        return True
+    if node.op == "/":
+        return node.args[1].fixed
+    return node.op in ("+", "-", "*", "neg", "power")  # a power that is not whole is written out with exp and log
 
 
 def _has_constant_slope(node: Array) -> bool:

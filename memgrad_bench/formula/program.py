@@ -21,15 +21,15 @@ from memgrad_bench.formula.operations import CODE_NAMES, OPERATIONS
 from memgrad_bench.formula.terms import total_of, values_of
 
 
-def program(output: Array) -> Callable[[Vector], Any]:
-    """Return the function that computes this node's value from x."""
-    return _Writer(output).function()
+def program(*outputs: Array) -> Callable[[Vector], Any]:
+    """Return the function that computes a node's value from x. For several nodes, it gives a tuple."""
+    return _Writer(outputs).function()
 
 
 class _Writer:
-    def __init__(self, output: Array) -> None:
-        self.output = output
-        reached = below([output], descend=lambda node: not node.fixed)
+    def __init__(self, outputs: Sequence[Array]) -> None:
+        self.outputs = outputs
+        reached = below(outputs, descend=lambda node: not node.fixed)
         self.nodes = [node for node in reached if not node.fixed]
 
         # The vectors that are only ever added up, each with its total. A loop can add these without storing them.
@@ -59,7 +59,7 @@ class _Writer:
             for loop in loops:
                 if loop.stage == stage:
                     self._write_loop(loop, is_last=loop is loops[-1])
-        self.lines.append(f"return {self._name(self.output)}")
+        self.lines.append("return " + ", ".join(map(self._name, self.outputs)))
         return _define("whole", ["x"], self.lines, self.globals)
 
     def _add_global(self, value: Any) -> str:
