@@ -3,7 +3,6 @@
 Every index is computed and checked here, so a formula that expands can never read outside x.
 """
 
-import math
 from functools import partial, reduce
 
 import numpy as np
@@ -120,8 +119,6 @@ class _Expansion:
     def _inner_product_or_norm(self, node: Node, batch: Batch) -> Array:
         """Expand u @ v, or a norm, as a sum over the components."""
         order = node.detail  # None for an inner product
-        if order == math.inf:
-            raise self.position.fault("in a problem, the order of a norm must be 1 or 2")
         binding = Binding("component", level=-node.depth)  # no sum inside this node can have this level
         index = Node("index", (), binding)
         u = _component_of(node.args[0], index, done={})

@@ -349,6 +349,8 @@ class Translator:
         if len(tree.args) == 1:
             return self.make("norm", vector, detail=2.0)
         order = self.visit(tree.args[1])
+        if self.place.in_problem and (order.op != "number" or order.detail not in (1, 2)):
+            raise self.fault(tree.args[1], "in a problem, the order of a norm must be 1 or 2")
         if order.op != "number" or order.detail not in (1, 2, math.inf):
             raise self.fault(tree.args[1], "the order of a norm must be 1, 2 or inf")
         return self.make("norm", vector, detail=order.detail)

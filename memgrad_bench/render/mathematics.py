@@ -98,13 +98,16 @@ def _chain(tree: ast.expr) -> _Typeset:
         links.append(tree)
         tree = tree.left
     text, precedence = _typeset(tree)
+    ends_in_denominator = False
     for link in reversed(links):
         latex = BY_SYNTAX[type(link.op)].latex
         left_needs, right_needs = latex.operands
-        if precedence < left_needs:
+        could_extend_denominator = ends_in_denominator and latex.precedence == Precedence.PRODUCT  # as in a/b c
+        if precedence < left_needs or could_extend_denominator:
             text = f"({text})"
         text = latex.template % (text, _latex(link.right, right_needs))
         precedence = latex.precedence
+        ends_in_denominator = isinstance(link.op, ast.Div)
     return _Typeset(text, precedence)
 
 

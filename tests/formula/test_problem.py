@@ -191,6 +191,7 @@ def test_a_linear_function_gives_a_fresh_gradient_and_x_must_fit():
         ("sum(x[2*i], i, 1, n/2)", 5, "the last i is 2.5 for n = 5, which is not a whole number, at character 1"),
         ("sum(x[i/2], i, 2, n)", 4, "the index is 1.5 for i = 3"),
         ("sum(sum(x[i+j], j, 0, 2), i, 1, n - 1)", 900, "the index is 901 for i = 899, j = 2"),
+        ("x1 + norm(x, inf)", 2, "the order of a norm must be 1 or 2, at character 14"),
         ("x[x1]", 2, "must not depend on x"),
         ("sum(x[1], i, 1, 1/0)", 2, "the last i is inf"),
         ("x + 1", 2, "a vector + a number has no meaning"),

@@ -20,6 +20,8 @@ def typeset(text):
         ("a - (b * c)", r"a - b \cdot c"),
         ("(a + b) * (c - d)", r"(a + b) \cdot (c - d)"),
         ("a / (b * c)", r"a/(b \cdot c)"),
+        ("a / b * c", r"(a/b) \cdot c"),
+        ("a / b / c + a * b / c", r"(a/b)/c + a \cdot b/c"),
         ("a / (b / c)", "a/(b/c)"),
         ("(a + b) / c", "(a + b)/c"),
         ("a / 2e-6", r"a/(2 \cdot 10^{-6})"),
