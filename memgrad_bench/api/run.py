@@ -72,9 +72,10 @@ def run_config(
 def _name_idle_directions(experiment: Experiment, runs: Runs) -> None:
     """A slip of sign turns a typed method into steepest descent, with nothing in its table to show that."""
     for label, solver in experiment.solvers.items():
-        if solver.direction and solver.options["restart"] == "uphill":
+        if solver.direction:
             column = [run for cell, run in runs.items() if cell.solver == label]
-            restarts, steps = sum(run.restarts or 0 for run in column), sum(run.ni or 0 for run in column)
+            restarts = sum(run.uphill for run in column)
+            steps = sum(run.ni or 0 for run in column)
             if restarts > max(0.5 * steps, 5):
                 notes.warning(f"{label}: the direction was not downhill in {restarts} of {steps} steps, which took -g")
 

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import TracebackType
 
 KeyPath = tuple[str | int, ...]
+
+MAX_FAULTS = 20  # in one message
 
 
 class InputError(ValueError):
@@ -13,8 +16,17 @@ class InputError(ValueError):
         super().__init__(message)
         self.message = message
         self.path: KeyPath = path
+        self.others: list[InputError] = []  # further faults of the same input, which `Faults` has found
 
     def __str__(self) -> str:
+        return "\n".join(fault.own_text for fault in self.faults)
+
+    @property
+    def faults(self) -> list["InputError"]:
+        return [self, *self.others]
+
+    @property
+    def own_text(self) -> str:
         if not self.path:
             return self.message
         return f"{_path_text(self.path)}: {self.message}"
@@ -37,5 +49,44 @@ def inside(*keys: str | int) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.path = (*keys, *error.path)
+        for fault in error.faults:
+            fault.path = (*keys, *fault.path)
         raise
+
+
+class Faults:
+    """Collects the faults of independent parts of an input, so that one message can name them all.
+
+    Check each part in a block `with faults.noted()`. The enclosing block `with Faults() as faults` raises at its end.
+    """
+
+    def __init__(self) -> None:
+        self._found: dict[str, InputError] = {}  # by text, since each column of a grid repeats the same fault
+
+    def __enter__(self) -> "Faults":
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        if isinstance(error, InputError):
+            self._add(error)
+        elif error is not None:
+            return
+        if self._found:
+            first, *others = list(self._found.values())[:MAX_FAULTS]
+            first.others = others
+            raise first
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        """Go on after an InputError in this block, unless the message is full."""
+        try:
+            yield
+        except InputError as error:
+            if len(self._found) >= MAX_FAULTS:
+                raise
+            self._add(error)
+
+    def _add(self, error: InputError) -> None:
+        for fault in error.faults:
+            self._found.setdefault(fault.own_text, fault)
+        error.others = []

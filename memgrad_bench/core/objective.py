@@ -95,6 +95,7 @@ class Objective:
         self.jac: Callable[[Vector], Any] | bool | None = None if jac is False else jac
         self.stop = stop
         self.nf = self.ng = self.restarts = 0
+        self.uphill = 0  # those restarts that replaced a direction that was not downhill
         self.best: Point | None = None  # the point with the lowest finite f so far
         self.past = Past()
         self.when: Callable[[Point, Point | None], bool] | None = None  # the driver builds it from `stop.when`
@@ -167,8 +168,10 @@ class Objective:
             return self.differences.gradient(point.x, point.f)
         return self.gradient(point.x)
 
-    def count_restart(self) -> None:
+    def count_restart(self, *, uphill: bool = False) -> None:
         self.restarts += 1
+        if uphill:
+            self.uphill += 1
 
     def measure(self, point: Point) -> float:
         """The size of the gradient, in the norm of the stopping test."""

@@ -14,9 +14,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Ge, Gt, Le, Lt, MultipleOf
 
-from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.errors import Faults, InputError, inside
 from memgrad_bench.core.messages import brief
-from memgrad_bench.core.spelling import canonical, choose
+from memgrad_bench.core.spelling import Hint, canonical, choose, no_hint
 
 Positive = Annotated[float, Gt(0)]
 NonNegative = Annotated[float, Ge(0)]
@@ -95,36 +95,38 @@ def take_keys(given: Mapping[Any, Any], own: Iterable[str]) -> tuple[dict[str, A
     return taken, rest
 
 
-def known_keys(given: object, known: Iterable[str], kind: str = "key") -> dict[str, Any]:
-    """`given` with its keys spelled as in `known`; any other key is refused."""
+def known_keys(given: object, known: Iterable[str], kind: str = "key", hint: Hint = no_hint) -> dict[str, Any]:
+    """`given` with its keys spelled as in `known`. All other keys are refused at once."""
     if not isinstance(given, Mapping):
         raise InputError(f"expected a mapping of key: value, got {brief(given)}")
     names = list(known)
     found: dict[str, Any] = {}
-    for key, value in given.items():
-        with inside(str(key)):
+    with Faults() as faults:
+        for key, value in given.items():
             # YAML reads {formula: max(a, b)} as two entries, and the second has the key `b)` and no value.
             if value is None and ")" in str(key):
-                raise InputError("YAML has cut a formula at its comma; put the formula in quotes")
-            name = choose(key, names, kind)
-            if name in found:
-                raise InputError(f"'{name}' is given twice")
-        found[name] = value
+                raise InputError("YAML has cut a formula at its comma; put the formula in quotes", str(key))
+            with faults.noted(), inside(str(key)):
+                name = choose(key, names, kind, hint)
+                if name in found:
+                    raise InputError(f"'{name}' is given twice")
+                found[name] = value
     return found
 
 
-def resolve_options(options: Mapping[str, Option], given: object) -> dict[str, Any]:
+def resolve_options(options: Mapping[str, Option], given: object, hint: Hint = no_hint) -> dict[str, Any]:
     """Every option, checked, with defaults filled in."""
-    values = known_keys(given, options, "option")
+    values = known_keys(given, options, "option", hint)
     resolved = {}
-    for name, option in options.items():
-        if name in values:
-            with inside(name):
-                resolved[name] = validate(option.annotation, values[name])
-        elif option.default is REQUIRED:
-            raise InputError(f"the option '{name}' is required")
-        else:
-            resolved[name] = option.default
+    with Faults() as faults:
+        for name, option in options.items():
+            if name in values:
+                with faults.noted(), inside(name):
+                    resolved[name] = validate(option.annotation, values[name])
+            elif option.default is REQUIRED:
+                raise InputError(f"the option '{name}' is required")
+            else:
+                resolved[name] = option.default
     return resolved
 
 

@@ -1,6 +1,7 @@
 """How a run is told to stop, and what it returns."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Annotated, Any, Literal
@@ -66,7 +67,7 @@ class Stop:
             given = vars(given)
         if isinstance(given, dict):
             given = _with_norm_as_text(given)
-        return cls(**resolve_options(options_of(cls), given))
+        return cls(**resolve_options(options_of(cls), given, _hint_for_stop))
 
     def __str__(self) -> str:
         """The tests and the budgets in one line. Stored tables hold this text, so its wording must not change."""
@@ -85,6 +86,18 @@ class Stop:
         if self.max_seconds:
             budgets.append(f"{self.max_seconds:g} s")
         return f"{' or '.join(tests)}; at most {' or '.join(budgets)}"
+
+
+def _hint_for_stop(unknown_key: str) -> str | None:
+    """Advice for the names that papers, MATLAB and SciPy give to tolerances and limits."""
+    key = unknown_key.lower()
+    if re.search("tol|^eps", key):
+        return "the tolerance for |g| is 'gtol', and that for the change in f is 'ftol'"
+    if re.search("eval|fev|fun", key):
+        return "the limit on function evaluations is 'max_evaluations'"
+    if re.fullmatch(r"max[_-]?(it|iters?|k)|(it|iter|k)[_-]?max", key):
+        return "the limit on iterations is 'max_iterations'"
+    return None
 
 
 def _with_norm_as_text(options: dict[Any, Any]) -> dict[Any, Any]:
@@ -127,6 +140,7 @@ class Result:
     message: str
     seconds: float
     exception: Exception | None = field(default=None, repr=False)
+    uphill: int = 0  # how many of the restarts replaced a direction that was not downhill
 
     @property
     def success(self) -> bool:

@@ -1,12 +1,26 @@
 """Matching the names that users type to the known ones."""
 
 import difflib
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.messages import brief
 
+Hint = Callable[[str], str | None]  # for an unknown name, better advice than the nearest spelling, if there is any
+
 _MOST_LISTED = 15
+_GREEK = "alpha|beta|gamma|delta|epsilon|eps|zeta|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|omega|[\u03b1-\u03c9]"
+_SYMBOL = re.compile(rf"({_GREEK}|[a-z])-?\d?")
+
+
+def no_hint(name: str) -> None:
+    return None
+
+
+def is_symbol(name: str) -> bool:
+    """Whether a name is a symbol that a paper might give to a constant, such as delta, sigma_2 or M."""
+    return _SYMBOL.fullmatch(canonical(name)) is not None
 
 
 def canonical(name: str) -> str:
@@ -33,7 +47,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"choose from {', '.join(listed)}"
 
 
-def choose(name: object, known: Iterable[str], kind: str) -> str:
+def choose(name: object, known: Iterable[str], kind: str, hint: Hint = no_hint) -> str:
     """The known name that `name` spells."""
     names = list(known)
     if not isinstance(name, str):
@@ -43,4 +57,5 @@ def choose(name: object, known: Iterable[str], kind: str) -> str:
     for each in names:
         if canonical(each) == canonical(name):
             return each
-    raise InputError(f"unknown {kind} {brief(name)}; {suggestion(name, names)}")
+    advice = hint(name) or suggestion(name, names)
+    raise InputError(f"unknown {kind} {brief(name)}; {advice}")

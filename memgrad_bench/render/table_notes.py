@@ -1,6 +1,7 @@
 """The notes under a table of counts: what its cells and marks mean, how the runs stopped, and what was assumed."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from memgrad_bench.config.counting import Counting
@@ -11,20 +12,21 @@ from memgrad_bench.render.cells import FAILURES, HIGH, Cells
 from memgrad_bench.render.mathematics import stop_latex
 from memgrad_bench.results.manifest import StoredConfig
 from memgrad_bench.results.results import Results
-from memgrad_bench.running.run import IMPORTED, rows_and_solvers
+from memgrad_bench.running.run import IMPORTED, Cell, rows_and_solvers
 
 Notes = dict[str, str]  # each note, with its LaTeX if it holds mathematics and otherwise with ""
 
 _MEANINGS = {
     "ni": "iterations",
-    "nf": "values of f",
-    "ng": "gradients",
+    "nf": "function evaluations",
+    "ng": "gradient evaluations",
     "f": "the last f",
     "gnorm": "the last |g|",
     "seconds": "wall time in seconds",
     "cpu": "processor time in seconds",
     "restarts": "restarts",
 }
+_MOST_NAMED = 3  # rows for each solver, in the note on uphill directions
 _SYMBOL = re.compile(r"(\bx0\b|\|g\||\bF_[A-Z]\b|\b[fgx]\b)")  # x0, |g|, the mark of a failure, f, g or x
 _SYMBOL_LATEX = {"x0": "x_0", "|g|": r"\|g\|"}
 
@@ -35,7 +37,7 @@ def table_notes(results: Results, cells: Cells) -> Notes:
     notes = _about_cells(cells, has_own_runs=bool(own_solvers))
     notes |= rules(config.stop, config.stops, config.countings, own_solvers)
     notes |= _about_marks(cells)
-    for note in (*_about_summaries(cells), *_about_origins(results), *_about_config(config)):
+    for note in (*_about_summaries(cells), *_about_uphill(results), *_about_origins(results), *_about_config(config)):
         notes[note] = ""
     return notes
 
@@ -105,6 +107,32 @@ def _about_summaries(cells: Cells) -> Iterator[str]:
         yield "Times are wall time in seconds."
     elif style.time == "row":
         yield f"Times are {_MEANINGS[cells.time_measure]}, summed over all runs, failures too."
+
+
+def _about_uphill(results: Results) -> Iterator[str]:
+    """A method that is restarted at an uphill direction does not follow its formula alone, so the table says so."""
+    rows, solvers = rows_and_solvers(results.runs)
+    sizes_of = Counter(label for label, _ in rows)
+    clauses = []
+    for solver in solvers:
+        counts = {}
+        for label, n in rows:
+            count = results.manifest.uphill.get(Cell(label, n, solver))
+            if count and Cell(label, n, solver) in results.runs:
+                name = label if sizes_of[label] == 1 else f"{label} with n = {n}"
+                counts[name] = count
+        if counts:
+            clauses.append(f"{plural(sum(counts.values()), 'time')} for {solver} ({_commonest(counts)})")
+    if clauses:
+        yield f"A direction was not downhill, and was replaced by -g: {'; '.join(clauses)}."
+
+
+def _commonest(counts: Mapping[str, int]) -> str:
+    """The rows with the largest counts, and the number of the others."""
+    named = [f"{count} on {name}" for name, count in Counter(counts).most_common(_MOST_NAMED)]
+    if len(counts) > _MOST_NAMED:
+        named.append(f"the rest on {plural(len(counts) - _MOST_NAMED, 'other row')}")
+    return ", ".join(named)
 
 
 def _about_origins(results: Results) -> Iterator[str]:

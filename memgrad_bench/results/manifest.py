@@ -18,7 +18,7 @@ from memgrad_bench.config.experiment import Experiment, TableStyle
 from memgrad_bench.config.problem_spec import ProblemSpec
 from memgrad_bench.core.result import Stop
 from memgrad_bench.running.environment import versions
-from memgrad_bench.running.run import Runs
+from memgrad_bench.running.run import Cell, Runs
 
 FORMAT_VERSION = 1
 
@@ -91,6 +91,7 @@ class Manifest:
     config: StoredConfig
     differences: list[str]  # the problems whose gradient was taken by central differences
     rows: Mapping[RowKey, ProblemFacts]  # the first release did not record these
+    uphill: Mapping[Cell, int]  # for each run that had any, the number of uphill directions that were replaced by -g
     data: Json
 
     @classmethod
@@ -99,7 +100,8 @@ class Manifest:
         rows = {}
         for row in data.get("rows", []):
             rows[row["problem"], row["n"]] = ProblemFacts(row.get("start", ""), row.get("f0"), row.get("minimum"))
-        return cls(StoredConfig.of(data["config"]), data["differences"], rows, data)
+        uphill = {Cell(run["problem"], run["n"], run["solver"]): run["count"] for run in data.get("uphill", [])}
+        return cls(StoredConfig.of(data["config"]), data["differences"], rows, uphill, data)
 
     @classmethod
     def describing(cls, experiment: Experiment, runs: Runs) -> "Manifest":
@@ -113,6 +115,9 @@ class Manifest:
             "rows": [{"problem": label, "n": n, **asdict(facts)} for (label, n), facts in _facts_found(runs).items()],
             "versions": {"memgrad": __version__, **libraries},
         }
+        uphill = [{**cell._asdict(), "count": run.uphill} for cell, run in runs.items() if run.uphill]
+        if uphill:
+            data["uphill"] = uphill
         if other_libraries:
             data["other_versions"] = other_libraries
         data["machine"] = {"system": platform.platform(), "processor": platform.machine(), "cores": os.cpu_count()}

@@ -47,7 +47,7 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """One that was killed or crashed has no counts."""
+    """The outcome of one run. A run that was killed or crashed has no counts."""
 
     status: Status
     ni: int | None = None
@@ -65,6 +65,7 @@ class Run:
     cpu: float = math.nan  # processor time, where `seconds` is wall time
     minimum: float | None = None  # the problem's, if known
     start: str = ""  # x0, in short
+    uphill: int = 0  # how many of the restarts replaced a direction that was not downhill
 
     @property
     def converged(self) -> bool:

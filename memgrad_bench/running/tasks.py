@@ -98,6 +98,7 @@ def solve(task: Task[Run], problem: Problem, code: Code) -> Run:
         seconds=end.seconds,
         message=end.message,
         restarts=end.restarts,
+        uphill=end.uphill,
         backend=task.backend,
         trace=trace.rows,
         differences=problem.jac is None,

@@ -73,6 +73,7 @@ def drive(
         message=one_line(message + remarks(objective)),
         seconds=perf_counter() - began,
         exception=exception,
+        uphill=objective.uphill,
     )
 
 

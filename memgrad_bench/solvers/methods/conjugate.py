@@ -123,12 +123,12 @@ def _conjugate(
         restarted = planner.restarted
         slope = dot(point.g, d)
         is_downhill = -math.inf < slope < 0
-        if not is_downhill and restart != "never":
+        is_replaced = not is_downhill and restart != "never"
+        if is_replaced:
             d = -point.g
             slope = -point.gg
-            restarted = True
-        if restarted:
-            objective.count_restart()
+        if restarted or is_replaced:
+            objective.count_restart(uphill=is_replaced)
             steps_since_restart = 0
 
 

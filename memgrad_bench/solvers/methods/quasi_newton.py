@@ -77,7 +77,7 @@ def lbfgs(objective: Objective, point: Point, *, memory: Memory = 5, line_search
         if pairs and not is_downhill:
             pairs.clear()
             gamma = 1 / point.gnorm
-            objective.count_restart()
+            objective.count_restart(uphill=True)
             continue
         previous = point
         point = line_search(objective, point, d, slope=slope)
