@@ -5,6 +5,7 @@ One entry can give many rows: one for each member of a set, each value in a list
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,10 @@ from memgrad_bench.config.overlay import grid, grid_label, grid_size
 from memgrad_bench.config.problem_entry import COMMON_KEYS, ProblemEntry
 from memgrad_bench.config.problem_names import note_namesake
 from memgrad_bench.config.problem_spec import Function, ProblemSpec, TypedFunction, UserFunction
+from memgrad_bench.config.set_sizes import refuse_unsuitable_size
 from memgrad_bench.config.starts import resolve_start, starts_in
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.errors import Faults, InputError, inside
 from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import known_keys, take_keys, validate
 from memgrad_bench.core.problem import Member, Problem, Size
@@ -69,8 +71,8 @@ class _SharedOptions:
 def count_cases(problems: Any) -> int:
     """How many rows there will be, found without building one."""
     count = 0
-    for index, given in enumerate(_entries(problems)):
-        with inside(index):
+    for given in _entries(problems):
+        with suppress(InputError):  # `expand_cases` reports it, together with the other faults
             count += _count_rows(ProblemEntry.of(given))
     return count
 
@@ -79,16 +81,21 @@ def expand_cases(problems: Any, shared: dict[str, Any], code: Code) -> list[Case
     """The rows, in the config's order. `shared` holds options for every named problem that takes them."""
     shared_options = _SharedOptions(shared)
     cases: dict[tuple[str, int], Case] = {}
-    for index, given in enumerate(_entries(problems)):
-        with inside("problems", index):
-            for case in _expand(ProblemEntry.of(given), shared_options, code):
-                if (case.label, case.n) in cases:
-                    raise InputError(
-                        f"'{case.label}' with n = {case.n} is a row already; give one of the two rows another 'label'"
-                    )
-                cases[case.label, case.n] = case
+    with Faults() as faults:
+        for index, given in enumerate(_entries(problems)):
+            with faults.noted(), inside("problems", index):
+                entry = ProblemEntry.of(given)
+                _count_rows(entry)  # which refuses an empty list
+                for case in _expand(entry, shared_options, code):
+                    _add_row(cases, case)
     shared_options.refuse_unused()
     return list(cases.values())
+
+
+def _add_row(cases: dict[tuple[str, int], Case], case: Case) -> None:
+    if (case.label, case.n) in cases:
+        raise InputError(f"'{case.label}' with n = {case.n} is a row already; give one of the two rows another 'label'")
+    cases[case.label, case.n] = case
 
 
 def only_case(entry: Any, code: Code) -> Case:
@@ -154,8 +161,7 @@ def _expand(entry: ProblemEntry, shared: _SharedOptions, code: Code) -> Iterator
     elif entry.kind == "fun":
         yield from _by_user_function(entry, label, code)
     elif entry.kind == "set":
-        for member in set_members(entry.function):
-            yield from _by_name(entry, label, member, shared, code)
+        yield from _by_set(entry, label, shared, code)
     else:
         yield from _by_name(entry, label, {"name": entry.function}, shared, code)
 
@@ -189,6 +195,19 @@ def _optional_size(given: Any) -> int | None:
 
 
 # Entries with `name` or `set`
+
+
+def _by_set(entry: ProblemEntry, label: str | None, shared: _SharedOptions, code: Code) -> Iterator[Case]:
+    members = set_members(entry.function)
+    try:
+        for member in members:
+            yield from _by_name(entry, label, member, shared, code)
+    except InputError as error:
+        sizes, _ = take_keys(entry.options, ["n"])
+        if sizes and error.path == ("n",):
+            for n, _ in grid(sizes["n"]):
+                refuse_unsuitable_size(members, _optional_size(n) or 0, code)
+        raise
 
 
 def _by_name(

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from memgrad_bench.config.yaml_reader import MAX_DEPTH, YamlReader
-from memgrad_bench.core.errors import InputError, KeyPath
+from memgrad_bench.core.errors import MAX_FAULTS, InputError, KeyPath
 from memgrad_bench.core.messages import brief
 from memgrad_bench.core.spelling import canonical
 
@@ -40,16 +40,23 @@ class Document:
         try:
             yield
         except InputError as error:
-            location = self._find(error.path)
-            if overlay:
-                error.path = (*overlay, *error.path)
-                in_overlay = self._find(error.path)
-                if in_overlay.depth - len(overlay) >= location.depth:
-                    location = in_overlay
-            place = self.name
-            if self._has_lines:
-                place += f":{location.line}"
-            raise InputError(f"{place}: {error}") from None
+            located = [self._located(fault, overlay) for fault in error.faults]
+            if len(located) == 1:
+                raise InputError(located[0]) from None
+            number = f"at least {MAX_FAULTS}" if len(located) == MAX_FAULTS else len(located)
+            raise InputError("\n  ".join([f"{self.name} has {number} mistakes:", *located])) from None
+
+    def _located(self, fault: InputError, overlay: KeyPath) -> str:
+        location = self._find(fault.path)
+        if overlay:
+            fault.path = (*overlay, *fault.path)
+            in_overlay = self._find(fault.path)
+            if in_overlay.depth - len(overlay) >= location.depth:
+                location = in_overlay
+        place = self.name
+        if self._has_lines:
+            place += f":{location.line}"
+        return f"{place}: {fault.own_text}"
 
     def _find(self, path: KeyPath) -> _Location:
         """Follow `path` as far as the file has it."""

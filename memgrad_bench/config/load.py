@@ -13,14 +13,15 @@ from memgrad_bench.config.bundled import baseline_of, find_config
 from memgrad_bench.config.bundled import bundled_configs as bundled_configs
 from memgrad_bench.config.document import Document
 from memgrad_bench.config.experiment import Experiment
+from memgrad_bench.config.misleading import misleading_columns
 from memgrad_bench.config.overlay import merge
 from memgrad_bench.config.search_space import SearchSpace
 from memgrad_bench.config.sections import MAX_RUNS as MAX_RUNS
 from memgrad_bench.config.sections import SECTIONS, ExperimentBuilder, sentence
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.errors import Faults, InputError, inside
 from memgrad_bench.core.files import read_text
-from memgrad_bench.core.messages import brief
+from memgrad_bench.core.messages import brief, notes
 from memgrad_bench.core.options import known_keys, validate
 from memgrad_bench.core.spelling import canonical, choose, suggestion
 
@@ -71,10 +72,13 @@ class Config:
         self.open = self._search_space("open")
 
     def experiment(self, reading: str | None = None) -> Experiment:
-        """The experiment of the reading with this name, or the default one."""
-        if reading is None:
-            return self.default
-        return self.readings[choose(reading, self.readings, "reading")]
+        """The experiment of the reading with this name, or the default one. Columns that mislead get a warning."""
+        experiment = self.default
+        if reading is not None:
+            experiment = self.readings[choose(reading, self.readings, "reading")]
+        for warning in misleading_columns(experiment):
+            notes.warning(warning)
+        return experiment
 
     def laid_over(self, overlay: dict[str, Any]) -> Experiment:
         """The experiment with `overlay` laid over the config."""
@@ -127,9 +131,10 @@ class Config:
         with self.document.locating(), inside("readings"):
             _check_reading_names(given)
         readings = {}
-        for name, changes in given.items():
-            with self.document.locating("readings", name):
-                readings[name] = self._reading(name, changes)
+        with Faults() as faults:
+            for name, changes in given.items():
+                with faults.noted(), self.document.locating("readings", name):
+                    readings[name] = self._reading(name, changes)
         return readings
 
     def _reading(self, name: str, changes: Any) -> Experiment:

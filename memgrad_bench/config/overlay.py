@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from memgrad_bench.core.errors import InputError, KeyPath, inside
 from memgrad_bench.core.spelling import canonical, suggestion
-from memgrad_bench.solvers.resolve import DEFAULT_METHOD
+from memgrad_bench.solvers.resolve import DEFAULT_METHOD, solver_named
 
 Picked = list[tuple[str, Any]]  # the key of each list, with the item that was picked from it
 
@@ -37,7 +37,9 @@ def merge(base: Any, overlay: Any, path: KeyPath = ()) -> Any:
     if not isinstance(overlay, dict):
         return overlay
     naming_keys = _naming_keys(path)
-    if naming_keys and isinstance(base, str):
+    if naming_keys == ("method",) and isinstance(base, str):
+        base = solver_named(base)
+    elif naming_keys and isinstance(base, str):
         base = {naming_keys[0]: base}
     if not isinstance(base, dict) or any(_changes(base, overlay, key) for key in naming_keys):
         base = {}

@@ -87,7 +87,7 @@ def _search_space() -> Schema:
 
 def _solver() -> Schema:
     common = {"stop": {"type": "object"}, "counting": _only_keys(_properties(options_of(Counting)))}
-    name = _name_in(method)
+    name = _any_of(_name_in(method), _name_in(beta))
     mapping = _mapping_with_name(method, "method", common)
     names_no_method = {"not": {"required": ["method"]}}
     keys_of_default = _keys_of(method, method.built_in()[DEFAULT_METHOD], "method", common)

@@ -1,5 +1,6 @@
 """Checking the sections of a config that describe one experiment, and making that Experiment from them."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from memgrad_bench.config.cases import Case, count_cases, expand_cases, label_text
@@ -7,11 +8,12 @@ from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.experiment import Experiment, TableStyle
 from memgrad_bench.config.overlay import grid, grid_label, grid_size, merge
 from memgrad_bench.config.usercode import Code
-from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.errors import Faults, InputError, inside
 from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import take_keys, validate
+from memgrad_bench.core.result import Stop
 from memgrad_bench.solvers.formulas import checked_stop
-from memgrad_bench.solvers.resolve import check_size, option_names, resolve_solver
+from memgrad_bench.solvers.resolve import check_size, option_names, resolve_solver, solver_named
 
 MAX_RUNS = 200_000
 
@@ -45,23 +47,26 @@ class ExperimentBuilder:
                 raise InputError(f"'{key}' is missing; `memgrad init DIR` writes an example config")
         _check_number_of_runs(sections["solvers"], sections["problems"])
 
-        with inside("title"):
-            title = sentence(sections.get("title", self._default_title))
-        shared_stop = sections.get("stop", {})
-        with inside("stop"):
-            stop = checked_stop(shared_stop)
-        with inside("table"):
-            table = TableStyle.of(sections.get("table", {}))
-        with inside("assumed"):
-            assumed = _assumptions(sections.get("assumed", []))
-        cases = self._cases(sections["problems"], sections.get("problem_options", {}))
-
-        experiment = Experiment(title, stop, {}, cases, table, assumed, self._code)
-        for typed_label, options in sections["solvers"].items():
-            with inside("solvers", typed_label):
-                for solver, picked in grid(options, "method"):
-                    label = grid_label(label_text(typed_label), picked)
-                    self._add_column(experiment, label, solver, shared_stop)
+        experiment = Experiment(self._default_title, Stop(), {}, [], TableStyle.of({}), [], self._code)
+        shared_stop = {}
+        with Faults() as faults:
+            with faults.noted(), inside("title"):
+                experiment = replace(experiment, title=sentence(sections.get("title", self._default_title)))
+            with faults.noted(), inside("stop"):
+                experiment = replace(experiment, stop=checked_stop(sections.get("stop", {})))
+                shared_stop = sections.get("stop", {})
+            with faults.noted(), inside("table"):
+                experiment = replace(experiment, table=TableStyle.of(sections.get("table", {})))
+            with faults.noted(), inside("assumed"):
+                experiment = replace(experiment, assumed=_assumptions(sections.get("assumed", [])))
+            with faults.noted():
+                cases = self._cases(sections["problems"], sections.get("problem_options", {}))
+                experiment = replace(experiment, cases=cases)
+            for typed_label, options in sections["solvers"].items():
+                with faults.noted(), inside("solvers", typed_label):
+                    for solver, picked in grid(options, "method"):
+                        label = grid_label(label_text(typed_label), picked)
+                        self._add_column(experiment, label, solver, shared_stop)
         return experiment
 
     def _cases(self, problems: Any, problem_options: Any) -> list[Case]:
@@ -75,7 +80,7 @@ class ExperimentBuilder:
         return cases
 
     def _add_column(self, experiment: Experiment, label: str, solver: Any, shared_stop: Any) -> None:
-        """Add one solver, which is given as the name of a method or as a mapping with no lists left."""
+        """Add one solver, which is given as the name of a method or a beta, or as a mapping with no lists left."""
         if label in experiment.solvers:
             raise InputError(f"there are two columns with the label '{label}'")
         lookup = self._code.lookup
@@ -88,10 +93,12 @@ class ExperimentBuilder:
             free_keys = [key for key in _COLUMN_KEYS if key not in method_takes]
             of_column, solver = take_keys(solver, free_keys)
         else:
-            experiment.written[label] = {"method": solver}
+            experiment.written[label] = solver_named(solver)
+            if "beta" in experiment.written[label]:
+                solver = experiment.written[label]
 
         spec = resolve_solver(solver, lookup)
-        largest_n = max(case.n for case in experiment.cases)
+        largest_n = max((case.n for case in experiment.cases), default=1)
         check_size(spec, largest_n, lookup)
         experiment.solvers[label] = spec
 

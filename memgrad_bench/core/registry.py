@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
 from memgrad_bench.core.options import Option, options_of, resolve_options, take_keys
-from memgrad_bench.core.spelling import canonical, choose
+from memgrad_bench.core.spelling import canonical, choose, is_symbol
 
 F = TypeVar("F", bound=Callable[..., Any])
 Property = bool | Callable[[Mapping[str, Any]], bool]  # a function decides it from the options
@@ -37,6 +37,7 @@ class Facts:
     fixes_every_trial: Property = False  # any two correct programs of it try the same points
     # For an option that a paper may leave open, the values that programs use. A commoner one is listed more often.
     customary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    symbols: str = ""  # for a user who writes a paper's symbol as an option, what its constants are called here
     # Of a method:
     starts_along_gradient: Property = False  # its first step goes along -g(x0)
     stays_in_krylov_space: Property = False  # every step is a combination of the gradients at the iterates
@@ -96,12 +97,17 @@ class Entry:
     def doc(self) -> str:
         return inspect.getdoc(self.function) or ""
 
+    def hint(self, unknown_option: str) -> str | None:
+        if self.facts.symbols and is_symbol(unknown_option):
+            return self.facts.symbols
+        return None
+
     def resolve(self, given: object, options: Mapping[str, Option] | None = None) -> dict[str, Any]:
         """The options with defaults filled in. The fact `check` tests them against each other."""
         own_options = self.options
         if options is None:
             options = own_options
-        resolved = resolve_options(options, given)
+        resolved = resolve_options(options, given, self.hint)
         if self.facts.check:
             self.facts.check(resolved)
         # A user's default may be an array or a function, which cannot be stored. It is left out, and so still applies.

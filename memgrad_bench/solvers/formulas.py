@@ -10,7 +10,7 @@ from memgrad_bench.core.objective import Objective, Point
 from memgrad_bench.core.past import BeforeStart
 from memgrad_bench.core.result import Halt, Status, Stop
 from memgrad_bench.formula.evaluate import evaluator
-from memgrad_bench.formula.graph import CONDITION, NUMBER, VECTOR, Formula
+from memgrad_bench.formula.graph import CONDITION, NUMBER, VECTOR, Formula, Node
 from memgrad_bench.formula.parser import parse, refuse_unused, split_formula
 from memgrad_bench.solvers.formula_names import (
     FIRST,
@@ -72,13 +72,45 @@ def checked_stop(given: object) -> Stop:
     """The stopping rule, with its formula checked too."""
     stop = Stop.of(given)
     if stop.when is not None:
-        parse(stop.when, STOP, key="when")
+        condition = parse(stop.when, STOP, key="when")
+        if _is_met_by_counting(condition.root):
+            notes.warning(
+                f"stop.when, '{stop.when}', can hold because of k alone, and such a run counts as solved. "
+                "Put a limit on iterations in `max_iterations`, which ends a run as a failure"
+            )
         norm_has_no_effect = stop.norm != 2 and not stop.gtol
         if norm_has_no_effect and "norm(g)" in stop.when:
             notes.warning(
                 "stop.norm is for gtol only; in stop.when, norm(g) is the 2-norm and norm(g, inf) is the maximum norm"
             )
     return stop
+
+
+def _is_met_by_counting(condition: Node, negated: bool = False) -> bool:
+    """Whether the condition can come true through the iteration number, whatever x, f and g are."""
+    if condition.op == "not":
+        return _is_met_by_counting(condition.args[0], not negated)
+    if condition.op in ("and", "or"):
+        parts = [_is_met_by_counting(part, negated) for part in condition.args]
+        one_suffices = (condition.op == "or") != negated
+        return any(parts) if one_suffices else all(parts)
+    names = _names_in(condition)
+    return "k" in names and names <= {"k", "n"}
+
+
+def _names_in(root: Node) -> set[str]:
+    names = set()
+    seen = {root}
+    waiting = [root]
+    while waiting:
+        node = waiting.pop()
+        if node.op in ("name", "past"):
+            names.add(node.detail)
+        elif node.op == "component":
+            names.add("x")
+        waiting += [part for part in node.args if part not in seen]
+        seen.update(node.args)
+    return names
 
 
 class Builder:

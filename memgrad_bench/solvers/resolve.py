@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from memgrad_bench.core.errors import InputError, inside
+from memgrad_bench.core.errors import Faults, InputError, inside
 from memgrad_bench.core.extras import require
 from memgrad_bench.core.messages import brief, notes
-from memgrad_bench.core.options import Option, options_of, take_keys, validate, words_of
+from memgrad_bench.core.options import Option, known_keys, options_of, take_keys, validate, words_of
 from memgrad_bench.core.registry import Entry, Lookup, Registry
 from memgrad_bench.core.spelling import canonical, is_close
 from memgrad_bench.formula.parser import parameters_of, split_formula
@@ -19,6 +19,11 @@ from memgrad_bench.solvers.spec import BetaSpec, FormulaSpec, SearchSpec, Solver
 
 DEFAULT_METHOD = "cg"
 DEFAULT_SEARCH = {"rule": "strong-wolfe"}
+
+_BETA_BESIDE_DIRECTION = (
+    "a direction replaces -g + beta d_prev, so this beta would not be used; "
+    "if the direction has a parameter called beta, put it beside the key 'formula'"
+)
 
 Options = dict[str, Any]  # as the config gives them
 
@@ -54,36 +59,55 @@ def resolve_solver(given: object, lookup: Lookup) -> SolverSpec:
     restart = written.get("restart")
     if entry.built_in and isinstance(restart, str) and re.search("[<>=]", restart):
         raise InputError(f'write a condition as {{when: "{restart}"}}', "restart")
-    options = entry.resolve(written, method_options(entry))
-    if entry.facts.needs:
-        with inside("method"):
-            require(*entry.facts.needs, entry.name)
+    with Faults() as faults:
+        with faults.noted():
+            known_keys(written, entry.options, "option", entry.hint)
+        known, _ = take_keys(written, entry.options)
+        options = entry.resolve(known, method_options(entry))
+        if entry.facts.needs:
+            with inside("method"):
+                require(*entry.facts.needs, entry.name)
 
-    # Only our own methods take these as formulas. A user's method may mean anything by the same names.
-    has_direction = entry.built_in and options.get("direction") is not None
-    if has_direction:
-        with inside("direction"):
-            options["direction"] = resolve_formula("direction", options["direction"])
-    if entry.built_in and isinstance(options.get("restart"), dict):
-        with inside("restart"):
-            options["restart"] = resolve_formula("restart", options["restart"])
+        # Only our own methods take these as formulas. A user's method may mean anything by the same names.
+        has_direction = entry.built_in and options.get("direction") is not None
+        if has_direction:
+            with faults.noted(), inside("direction"):
+                options["direction"] = resolve_formula("direction", options["direction"])
+        if entry.built_in and isinstance(options.get("restart"), dict):
+            with faults.noted(), inside("restart"):
+                options["restart"] = resolve_formula("restart", options["restart"])
 
-    if has_direction:
-        beside_it, _ = take_keys(written, ["beta"])
-        if beside_it.get("beta") is not None:
-            raise InputError(
-                "a direction replaces -g + beta d_prev, so this beta would not be used; "
-                "if the direction has a parameter called beta, put it beside the key 'formula'",
-                "beta",
-            )
-        options["beta"] = None
-    elif _takes(entry, "beta"):
-        with inside("beta"):
-            options["beta"] = _resolve_beta(options["beta"], lookup)
-    if _takes(entry, "line_search"):
-        with inside("line_search"):
-            options["line_search"] = _resolve_search(options["line_search"], entry, lookup)
+        if has_direction:
+            if known.get("beta") is not None:
+                raise InputError(_BETA_BESIDE_DIRECTION, "beta")
+            options["beta"] = None
+        elif _takes(entry, "beta"):
+            with faults.noted(), inside("beta"):
+                options["beta"] = _resolve_beta(options["beta"], lookup)
+        if _takes(entry, "line_search"):
+            with inside("line_search"):
+                options["line_search"] = _resolve_search(options["line_search"], entry, lookup)
     return SolverSpec(name, options)
+
+
+def solver_named(name: Any) -> Options:
+    """The mapping for which a solver that is only a name stands. The name of a beta means `cg` with that beta."""
+    if _has(beta, name) and not _has(method, name):
+        return {"beta": name}
+    return {"method": name}
+
+
+def _has(registry: Registry, name: object) -> bool:
+    return isinstance(name, str) and canonical(name) in map(canonical, registry.entries)
+
+
+def _look_up(registry: Registry, name: Any, lookup: Lookup) -> tuple[Any, Entry]:
+    """As `lookup`, but a name of another kind is refused with the key under which it belongs."""
+    if not _has(registry, name):
+        for key, other in (("method", method), ("beta", beta), ("line_search", line_search)):
+            if _has(other, name):
+                raise InputError(f"'{name}' is a {other.kind}, not a {registry.kind}; write `{key}: {name}`")
+    return lookup(registry, name)
 
 
 def stored_solver(data: Mapping[str, Any], lookup: Lookup) -> SolverSpec:
@@ -124,7 +148,7 @@ def check_size(spec: SolverSpec, n: int, lookup: Lookup) -> None:
 def _split(given: object, key: str, default: Any, registry: Registry, lookup: Lookup) -> tuple[Any, Entry, Options]:
     """`given` is a name, or a mapping with a name under `key`. Return that name, its entry, and the other keys."""
     if not isinstance(given, Mapping):
-        name, entry = lookup(registry, given)
+        name, entry = _look_up(registry, given, lookup)
         return name, entry, {}
     options = dict(given)
     spellings = [each for each in options if canonical(str(each)) == key]
@@ -138,7 +162,7 @@ def _split(given: object, key: str, default: Any, registry: Registry, lookup: Lo
             raise InputError(f"'{key}' is missing")
         named = default
     with inside(key):
-        name, entry = lookup(registry, named)
+        name, entry = _look_up(registry, named, lookup)
     return name, entry, options
 
 
@@ -165,10 +189,14 @@ def _resolve_search(given: object, its_method: Entry, lookup: Lookup) -> SearchS
     entry = entry.with_procedure(options)
     own, rest = take_keys(options, entry.options)
     texts = search_texts(entry, own)
-    _refuse_options_of_other_procedures(entry, own, rest, formulas=str([texts, *rest.values()]))
+    all_formulas = str([texts, *rest.values()])
+    not_in_formulas = {key: rest[key] for key in rest if not re.search(rf"\b{re.escape(str(key))}\b", all_formulas)}
+    _refuse_options_of_other_procedures(entry, own, not_in_formulas)
     if not texts:
         return SearchSpec(name, entry.resolve(options), {})
 
+    symbols = {key: value for key, value in not_in_formulas.items() if entry.hint(str(key))}
+    known_keys(symbols, entry.options, "option", entry.hint)  # these were meant as options, and not as parameters
     parameters = parameters_of(rest)
     if "first" in texts:
         with inside("first"):
@@ -185,13 +213,11 @@ def _resolve_search(given: object, its_method: Entry, lookup: Lookup) -> SearchS
     return SearchSpec(name, resolved | texts, parameters)
 
 
-def _refuse_options_of_other_procedures(entry: Entry, own: Options, rest: Options, formulas: str) -> None:
-    """Name the procedure that a key belongs to, unless one of the `formulas` uses that key as a parameter."""
+def _refuse_options_of_other_procedures(entry: Entry, own: Options, unknown: Options) -> None:
+    """Name the procedure that an unknown key belongs to."""
     for procedure, holder in entry.facts.procedures.items():
-        misplaced, _ = take_keys(rest, options_of(holder))
+        misplaced, _ = take_keys(unknown, options_of(holder))
         for name in misplaced:
-            if re.search(rf"\b{name}\b", formulas, re.IGNORECASE):
-                continue
             if "procedure" in own:
                 with inside("procedure"):  # a misspelt procedure is the likelier fault
                     validate(entry.options["procedure"].annotation, own["procedure"])

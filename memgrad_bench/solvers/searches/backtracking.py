@@ -4,11 +4,11 @@ from collections import deque
 
 from memgrad_bench.core.options import Count, Fraction
 from memgrad_bench.solvers.registries import line_search
-from memgrad_bench.solvers.searches.customary import BACKTRACKING, FIRST_TRIAL
+from memgrad_bench.solvers.searches.customary import BACKTRACKING, BACKTRACKING_SYMBOLS, FIRST_TRIAL
 from memgrad_bench.solvers.searches.ray import First, Ray
 
 
-@line_search("armijo", descends=True, fixes_every_trial=True, customary=BACKTRACKING)
+@line_search("armijo", descends=True, fixes_every_trial=True, customary=BACKTRACKING, symbols=BACKTRACKING_SYMBOLS)
 def armijo(ray: Ray, *, first: First = "model", shrink: Fraction = 0.5, c1: Fraction = 1e-4) -> float:
     """Backtracking until Armijo's condition of sufficient decrease holds (1966).
 
@@ -21,7 +21,13 @@ def armijo(ray: Ray, *, first: First = "model", shrink: Fraction = 0.5, c1: Frac
     raise ray.failure("Armijo's condition of sufficient decrease")
 
 
-@line_search("nonmonotone", descends=True, customary=FIRST_TRIAL)
+_NONMONOTONE_SYMBOLS = (
+    "here the constant of sufficient decrease is 'c1', the number of values of f (often M + 1) is 'memory', "
+    "and the initial step is 'first'"
+)
+
+
+@line_search("nonmonotone", descends=True, customary=FIRST_TRIAL, symbols=_NONMONOTONE_SYMBOLS)
 def nonmonotone(ray: Ray, *, first: First = "model", memory: Count = 10, c1: Fraction = 1e-4) -> float:
     """The nonmonotone line search of Grippo, Lampariello and Lucidi (1986).
 

@@ -1,6 +1,18 @@
-"""The values that programs use for the options that papers leave open. A commoner one is listed more often."""
+"""What papers call the constants of a line search, and the values that programs use where a paper gives none.
+
+A commoner value is listed more often.
+"""
 
 from typing import Any
+
+WOLFE_SYMBOLS = (
+    "here the constant of sufficient decrease (often delta) is 'c1', that of the curvature condition (often sigma) is "
+    "'c2', and the initial step is 'first'"
+)
+BACKTRACKING_SYMBOLS = (
+    "here the constant of sufficient decrease is 'c1', the factor by which a step shrinks is 'shrink', "
+    "and the initial step is 'first'"
+)
 
 _LAST_LENGTH = "alpha_prev * norm(d_prev) / norm(d)"  # the first trial moves x as far as the last step did
 

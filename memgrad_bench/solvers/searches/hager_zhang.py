@@ -11,6 +11,7 @@ from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.options import Fraction, NonNegative, Positive
 from memgrad_bench.solvers.registries import line_search
 from memgrad_bench.solvers.searches.checks import check_c1_at_most_c2
+from memgrad_bench.solvers.searches.customary import WOLFE_SYMBOLS
 from memgrad_bench.solvers.searches.hager_zhang_paper import (
     GAMMA,
     PSI1,
@@ -48,7 +49,7 @@ def _check(options: Mapping[str, Any]) -> None:
             raise InputError("this option adjusts `first: probe`, so it cannot be used with another `first`", name)
 
 
-@line_search("hager-zhang", check=_check, descends=True)
+@line_search("hager-zhang", check=_check, descends=True, symbols=WOLFE_SYMBOLS)
 def hager_zhang(
     ray: Ray,
     *,

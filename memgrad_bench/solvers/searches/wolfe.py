@@ -12,7 +12,7 @@ from memgrad_bench.core.options import Fraction, NonNegative
 from memgrad_bench.solvers.registries import line_search
 from memgrad_bench.solvers.searches.bracket import Bracket, bracket_and_section
 from memgrad_bench.solvers.searches.checks import check_c1_at_most_c2
-from memgrad_bench.solvers.searches.customary import BACKTRACKING, WOLFE
+from memgrad_bench.solvers.searches.customary import BACKTRACKING, WOLFE, WOLFE_SYMBOLS
 from memgrad_bench.solvers.searches.gilbert_nocedal import cg_plus_search
 from memgrad_bench.solvers.searches.more_thuente import more_thuente_search
 from memgrad_bench.solvers.searches.procedures import Verdict, backtrack, bisection, zoom
@@ -36,7 +36,16 @@ def _descends(options: Mapping[str, Any]) -> bool:
     return options.get("on_failure") != "accept"  # that takes the last trial whatever f is there
 
 
-@line_search("strong-wolfe", check=_check, procedures={"bracket": Bracket}, descends=_descends, customary=WOLFE)
+_FACTS: dict[str, Any] = {
+    "check": _check,
+    "procedures": {"bracket": Bracket},
+    "descends": _descends,
+    "customary": WOLFE,
+    "symbols": WOLFE_SYMBOLS,
+}
+
+
+@line_search("strong-wolfe", **_FACTS)
 def strong_wolfe(
     ray: Ray,
     *,
@@ -61,7 +70,7 @@ def strong_wolfe(
     return conditions.find_step(first, procedure, shrink, **bracket)
 
 
-@line_search("wolfe", check=_check, procedures={"bracket": Bracket}, descends=_descends, customary=WOLFE)
+@line_search("wolfe", **_FACTS)
 def wolfe(
     ray: Ray,
     *,
@@ -82,7 +91,7 @@ def wolfe(
     return conditions.find_step(first, procedure, shrink, **bracket)
 
 
-@line_search("relaxed-wolfe", check=check_c1_at_most_c2, descends=True)
+@line_search("relaxed-wolfe", check=check_c1_at_most_c2, descends=True, symbols=WOLFE_SYMBOLS)
 def relaxed_wolfe(
     ray: Ray, *, first: First = "parabola", c1: Fraction = 1e-4, c2: Fraction = 0.1, epsilon: NonNegative = 1e-10
 ) -> float:
@@ -102,7 +111,7 @@ def _check_zhang_hager(options: Mapping[str, Any]) -> None:
         check_c1_at_most_c2(options)
 
 
-@line_search("zhang-hager", check=_check_zhang_hager, descends=True, customary=BACKTRACKING)
+@line_search("zhang-hager", check=_check_zhang_hager, descends=True, customary=BACKTRACKING, symbols=WOLFE_SYMBOLS)
 def zhang_hager(
     ray: Ray,
     *,
