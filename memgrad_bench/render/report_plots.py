@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from memgrad_bench.render.plots import Look, convergence_figure, profile_axis, profile_figure, saved
 from memgrad_bench.results.ledger import PLOTS
+from memgrad_bench.running.processes import new_executor
 from memgrad_bench.running.run import Cell, Trace, rows_and_solvers
 
 MAX_CONVERGENCE_PLOTS = 40
@@ -46,7 +47,7 @@ def plot_files(figures: Drawings) -> Iterator[dict[str, bytes]]:
             yield _files(name, draw)
         return
     workers = min(loky.cpu_count(), len(figures) // _FIGURES_PER_WORKER)
-    executor = loky.ProcessPoolExecutor(workers, env={"OPENBLAS_NUM_THREADS": "1"})
+    executor = new_executor(workers)
     try:
         futures = [executor.submit(_files, name, draw) for name, draw in figures.items()]
         for future in as_completed(futures):

@@ -1,7 +1,6 @@
 """Worker processes on this machine. Each has an executor of its own, so a crash or a kill costs one task alone."""
 
 import multiprocessing
-import os
 import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -17,15 +16,12 @@ from memgrad_bench.core.result import Status
 from memgrad_bench.running import worker
 from memgrad_bench.running.environment import Environment, environment
 from memgrad_bench.running.loaded import Place
+from memgrad_bench.running.processes import new_executor
 from memgrad_bench.running.tasks import Done, T, Task, Unfinished
 
 R = TypeVar("R")
 
 GRACE = 0.5  # seconds in which a run past max_seconds may still end by itself, and so keep its counts
-# One core for each worker, unless the user says otherwise; and a random.py in the working folder is not Python's.
-_DEFAULTS = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1") | {
-    "PYTHONSAFEPATH": worker.AT_START
-}
 _LIFELINE = multiprocessing.Pipe(duplex=False)  # never written to: it closes when this process ends
 
 
@@ -73,10 +69,7 @@ class Worker:
             if self.closed:
                 raise CancelledError
             if self.executor is None:
-                env = {name: value for name, value in _DEFAULTS.items() if name not in os.environ}
-                self.executor = loky.ProcessPoolExecutor(
-                    1, initializer=worker.begin, initargs=(_LIFELINE[0],), env=env, timeout=self.idle
-                )
+                self.executor = new_executor(1, initializer=worker.begin, initargs=(_LIFELINE[0],), timeout=self.idle)
             future: Future[R] = self.executor.submit(function, *arguments)
             return future
 

@@ -25,10 +25,10 @@ from memgrad_bench.formula.terms import compile_terms
 from memgrad_bench.running.environment import environment
 from memgrad_bench.running.inputs import watch_reads
 from memgrad_bench.running.loaded import Loaded, Place
+from memgrad_bench.running.processes import restore_environment
 from memgrad_bench.running.tasks import Done, T, Task, Unfinished
 from memgrad_bench.solvers.build import build_solver
 
-AT_START = "memgrad"  # the value of a variable that is set only for a worker's start
 _PR_SET_PDEATHSIG = 1
 _loaded = cache(Loaded)
 _prepared: list[Callable[[], Any]] = []  # at most one: the rest of the task that `prepare` began
@@ -52,8 +52,7 @@ def begin(lifeline: Connection) -> None:
     process_executor._USE_PSUTIL = False
     process_executor._MEMORY_LEAK_CHECK_DELAY = 30.0  # it then collects garbage instead, which is slow beside Numba
     multiprocessing.set_start_method(None, force=True)  # a user's Pool gets Python's default, and not loky's
-    if os.environ.get("PYTHONSAFEPATH") == AT_START:
-        del os.environ["PYTHONSAFEPATH"]
+    restore_environment()
     environment()  # before a user's folder is on the path
 
 
