@@ -20,17 +20,17 @@ from memgrad_bench.config.catalogue import (
 )
 from memgrad_bench.config.document import Document
 from memgrad_bench.config.overlay import grid, grid_label, grid_size
-from memgrad_bench.config.problem_entry import COMMON_KEYS, ProblemEntry
+from memgrad_bench.config.problem_entry import COMMON_KEYS, CUTEST_SIZES, ProblemEntry, is_cutest_set
 from memgrad_bench.config.problem_names import note_namesake
 from memgrad_bench.config.problem_spec import Function, ProblemSpec, TypedFunction, UserFunction
 from memgrad_bench.config.set_sizes import refuse_unsuitable_size
 from memgrad_bench.config.starts import resolve_start, starts_in
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.errors import Faults, InputError, inside
-from memgrad_bench.core.messages import brief
+from memgrad_bench.core.messages import brief, notes
 from memgrad_bench.core.options import known_keys, take_keys, validate
 from memgrad_bench.core.problem import Member, Problem, Size
-from memgrad_bench.core.spelling import canonical, suggestion
+from memgrad_bench.core.spelling import canonical, choose, suggestion
 from memgrad_bench.formula.graph import Formula
 from memgrad_bench.formula.parser import formula_text, parameters_of, parse, refuse_unused
 from memgrad_bench.formula.problem import FUNCTION, MINIMUM, START, expanded_function
@@ -198,7 +198,7 @@ def _optional_size(given: Any) -> int | None:
 
 
 def _by_set(entry: ProblemEntry, label: str | None, shared: _SharedOptions, code: Code) -> Iterator[Case]:
-    members = set_members(entry.function)
+    members = _members(entry)
     try:
         for member in members:
             yield from _by_name(entry, label, member, shared, code)
@@ -208,6 +208,20 @@ def _by_set(entry: ProblemEntry, label: str | None, shared: _SharedOptions, code
             for n, _ in grid(sizes["n"]):
                 refuse_unsuitable_size(members, _optional_size(n) or 0, code)
         raise
+
+
+def _members(entry: ProblemEntry) -> list[Member]:
+    """The problems of an entry with `set`."""
+    if entry.sizes is not None:
+        with inside("sizes"):
+            sizes = choose(entry.sizes, CUTEST_SIZES, "value")
+        return set_members(entry.function, sizes=sizes)
+    if is_cutest_set(entry.kind, entry.function):
+        notes.warning(
+            "the set cutest has the default sizes of S2MPJ, and most of them are n <= 10. Write `sizes: standard` "
+            "beside `set` for CUTEst's own sizes, which papers use, or `sizes: small` to keep these without a warning"
+        )
+    return set_members(entry.function)
 
 
 def _by_name(

@@ -38,11 +38,11 @@ class FoundProblem(NamedTuple):
         return str(self.name)
 
 
-def set_members(name: object) -> list[Member]:
-    """The name and the options of each problem in a set."""
+def set_members(name: object, **options: Any) -> list[Member]:
+    """The name and the options of each problem in a set. `options` are those of the set itself."""
     import_collections()
     members = problem_sets[choose(name, problem_sets, "problem set")]
-    return list(members())
+    return list(members(**options))
 
 
 def find_problem(name: Any, code: Code) -> FoundProblem:

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from memgrad_bench.config.catalogue import CUTEST
 from memgrad_bench.core.errors import InputError
 from memgrad_bench.core.options import known_keys, take_keys
 from memgrad_bench.core.spelling import canonical
 
 COMMON_KEYS = ("label", "x0", "scale")  # every kind of entry takes these
+CUTEST_SIZES = ("small", "standard")  # the values of `sizes`
 
 # Each of these keys decides the kind of an entry. So does f, but only where none of these is given, because beside a
 # name it may be an option of a user's builder.
@@ -27,6 +29,7 @@ class ProblemEntry:
     x0: Any = None
     scale: Any = 1
     minimum: Any = None  # only beside f
+    sizes: Any = None  # only beside set: cutest
     common_keys: tuple[str, ...] = ()  # those of COMMON_KEYS that are written, even if they have no value
 
     @classmethod
@@ -47,6 +50,9 @@ class ProblemEntry:
             raise InputError("a problem needs exactly one of the keys 'name', 'set', 'f' and 'fun'")
 
         kind = kinds[0]
+        if is_cutest_set(kind, reserved[kind]):
+            sizes, options = take_keys(options, ["sizes"])
+            reserved |= sizes
         return cls(
             kind,
             reserved[kind],
@@ -55,8 +61,13 @@ class ProblemEntry:
             x0=reserved.get("x0"),
             scale=reserved.get("scale", 1),
             minimum=reserved.get("minimum"),
+            sizes=reserved.get("sizes"),
             common_keys=tuple(key for key in COMMON_KEYS if key in reserved),
         )
+
+
+def is_cutest_set(kind: str, function: Any) -> bool:
+    return kind == "set" and canonical(str(function)) == CUTEST
 
 
 def _split_off_reserved(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -154,7 +154,7 @@ def _hint(typed: str) -> str:
 
     command = "memgrad list problems"
     if prefix:
-        command += f" '{prefix}*'"
+        command += f' "{prefix}*"'  # every shell knows double quotes
     return f"`{command}` shows the names, and the key `f` takes a formula of your own"
 
 

@@ -76,7 +76,7 @@ def start_point(x0: object) -> Vector:
 problem = Registry("problem", arguments=0)
 
 Member = Mapping[str, Any]  # a problem's `name`, and its options
-ListMembers = Callable[[], Iterable[Member]]
+ListMembers = Callable[..., Iterable[Member]]
 problem_sets: dict[str, ListMembers] = {}
 
 

@@ -12,6 +12,7 @@ from against_s2mpj import differences
 
 from commands import rows
 from memgrad_bench import InputError, load_problem, problem
+from memgrad_bench.config.load import Config
 from memgrad_bench.core import extras
 from memgrad_problems.cutest import building, files, memory, names, stored
 from memgrad_problems.cutest import s2mpj as cutest
@@ -76,6 +77,38 @@ def test_the_set_lists_the_unconstrained_problems():
     assert len(members) == 248
     assert "cutest:ROSENBR" in members
     assert "cutest:HS71" not in members
+
+
+def sizes_of(write, entry):
+    config = Config(write("c.yaml", f"solvers: {{A: cg}}\nproblems: [{entry}]"))
+    return {case.label.removeprefix("cutest:"): case.n for case in config.default.cases}
+
+
+def test_the_standard_sizes_are_those_of_cutest_and_of_hager_and_zhangs_table(write, caplog):
+    standard = sizes_of(write, "{set: cutest, sizes: standard}")
+    assert len(standard) == 248
+    assert not caplog.messages
+    printed = {case.label: case.n for case in Config("cg_descent").default.cases if case.label in standard}
+    assert len(printed) > 120
+    # Their table has these two at other sizes.
+    assert {name for name, n in printed.items() if n != standard[name]} == {"OSCIPATH", "VAREIGVL"}
+
+
+def test_the_default_sizes_stay_small_and_get_a_warning(write, caplog):
+    small = sizes_of(write, "{set: cutest, sizes: small}")
+    assert sum(n <= 10 for n in small.values()) == 182
+    assert not caplog.messages
+    assert sizes_of(write, "{set: CUTEst}") == small
+    assert "`sizes: standard`" in caplog.text
+
+
+def test_sizes_is_special_only_beside_the_set_cutest(write):
+    with pytest.raises(InputError, match=r"sizes: unknown value 'large'.*standard"):
+        sizes_of(write, "{set: cutest, sizes: large}")
+    for entry in ("{set: mgh, sizes: standard}", "{name: cutest:ARWHEAD, sizes: standard}"):
+        with pytest.raises(InputError, match="unknown option 'sizes'"):
+            sizes_of(write, entry)
+    assert sizes_of(write, "{f: sizes * x1**2, sizes: 3, x0: [1], label: mine}") == {"mine": 1}
 
 
 @pytest.mark.parametrize(
