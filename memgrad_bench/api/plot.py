@@ -11,6 +11,7 @@ from memgrad_bench.core.files import write_files
 from memgrad_bench.core.messages import notes
 from memgrad_bench.core.spelling import choose
 from memgrad_bench.render import plots
+from memgrad_bench.results.clock import clock_warning
 from memgrad_bench.results.frames import runs_frame
 from memgrad_bench.results.higher_minima import at_the_same_minimum
 from memgrad_bench.results.manifest import RowKey
@@ -51,6 +52,8 @@ def _profile_steps(results: Results, metric: str, same_minimum: bool | None) -> 
         steps = performance_profiles(runs, [metric]).drop(columns="metric")
     if steps.empty:
         raise InputError(f"these results do not hold what the metric {metric} needs")
+    if metric == "cpu" and (warning := clock_warning(results.runs)):
+        notes.warning(warning)
     drawn = set(steps["solver"])
     lacking = [solver for solver in runs["solver"].unique() if solver not in drawn]
     if lacking:

@@ -71,7 +71,7 @@
 
   // The costs of one row, as multiples of the least. If that is 0, the metric's smallest step is added to each.
   function ratios(costs, metric) {
-    const smallestStep = ["seconds", "cpu"].includes(metric) ? 1e-6 : 1;
+    const smallestStep = { seconds: 1e-6, cpu: data.cpuStep }[metric] ?? 1;
     const least = Math.min(...costs);
     const added = least === 0 ? smallestStep : 0;
     return costs.map((value) => (value + added) / (least + added));

@@ -14,6 +14,7 @@ from memgrad_bench.auditing.verdicts import VERDICTS, Findings
 from memgrad_bench.render.cells import value_of
 from memgrad_bench.render.counts import counts_table
 from memgrad_bench.render.findings import conclusion_sentence, verdict_counts
+from memgrad_bench.results.clock import clock_step, clock_warning
 from memgrad_bench.results.higher_minima import too_high
 from memgrad_bench.results.results import Results
 from memgrad_bench.running.run import Cell, Run, Trace, rows_and_solvers
@@ -47,6 +48,7 @@ def report_page(
         audit=None if audit is None else _audit_grid(audit),
         conclusions=[(each.conclusion, conclusion_sentence(label, each)) for label, each in conclusions.items()],
         claim=claim[1:],
+        clock_warning=clock_warning(results.runs),
         manifest=results.manifest.as_json(),
         data=_script_data(results, traces),
         style=_resource("report.css"),
@@ -75,6 +77,7 @@ def _script_data(results: Results, traces: Mapping[Cell, Trace]) -> dict[str, An
         "solvers": solvers,
         "sortedBy": results.style.counts[0],
         "sameMinimum": results.style.same_minimum,
+        "cpuStep": clock_step(run.cpu for run in results.runs.values()),
     }
 
 

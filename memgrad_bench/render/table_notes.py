@@ -10,6 +10,7 @@ from memgrad_bench.core.result import Stop
 from memgrad_bench.render import escape
 from memgrad_bench.render.cells import FAILURES, HIGH, Cells
 from memgrad_bench.render.mathematics import stop_latex
+from memgrad_bench.results.clock import clock_warning
 from memgrad_bench.results.manifest import StoredConfig
 from memgrad_bench.results.results import Results
 from memgrad_bench.running.run import IMPORTED, Cell, rows_and_solvers
@@ -107,6 +108,8 @@ def _about_summaries(cells: Cells) -> Iterator[str]:
         yield "Times are wall time in seconds."
     elif style.time == "row":
         yield f"Times are {_MEANINGS[cells.time_measure]}, summed over all runs, failures too."
+    if "cpu" in cells.measures and (warning := clock_warning(cells.runs)):
+        yield warning
 
 
 def _about_uphill(results: Results) -> Iterator[str]:

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from memgrad_bench.core.result import Status
+from memgrad_bench.results.clock import FINE_STEP, clock_step
 
 
 class Metric(NamedTuple):
     title: str  # for the label of an axis
     cost: Callable[[pd.DataFrame], "pd.Series[float]"]
-    smallest_step: float
+    smallest_step: float | None  # None if it depends on the clock
 
 
 METRICS = {
@@ -23,8 +24,8 @@ METRICS = {
     "nf": Metric("NF", lambda runs: runs["nf"], 1.0),
     "ng": Metric("NG", lambda runs: runs["ng"], 1.0),
     "nf+3ng": Metric("NF + 3 NG", lambda runs: runs["nf"] + 3 * runs["ng"], 1.0),
-    "seconds": Metric("seconds", lambda runs: runs["seconds"], 1e-6),
-    "cpu": Metric("processor time", lambda runs: runs["cpu"], 1e-6),
+    "seconds": Metric("seconds", lambda runs: runs["seconds"], FINE_STEP),
+    "cpu": Metric("processor time", lambda runs: runs["cpu"], None),
 }
 REPORTED = ("ni", "nf", "ng", "nf+3ng", "seconds")
 
@@ -40,7 +41,7 @@ def performance_profiles(runs: pd.DataFrame, metrics: Sequence[str] = REPORTED) 
         metric = METRICS[name]
         costs = _costs(runs, metric.cost(runs))
         least_is_zero = costs.min(axis=1) == 0
-        costs.loc[least_is_zero] += metric.smallest_step
+        costs.loc[least_is_zero] += metric.smallest_step or clock_step(metric.cost(runs))
         ratios = costs.div(costs.min(axis=1), axis=0)
         profiles.append(_steps(ratios, "tau", start=1.0).assign(metric=name))
     return pd.concat(profiles, ignore_index=True)[["metric", "solver", "tau", "fraction"]]
