@@ -123,7 +123,7 @@ twins:
   DQDRTIC: the built-in dqdrtic is the same function
   SROSENBR: >-
     the built-in extended-rosenbrock is the same function. It starts at (-1.2, 1, ...),
-    but the first start in the SIF file is (1.2, 1, ...), for which you can write x0: [1.2, 1]
+    but the first start in the SIF file is (1.2, 1, ...), for which you can write x0: {repeat: [1.2, 1]}
 
 # CUTEst renamed these in 2022, when it removed their terms of weight zero. Papers mostly use the former names.
 former_names:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from against_s2mpj import differences
 
 from commands import rows
@@ -130,6 +131,12 @@ def test_a_problem_that_was_only_renamed_loads_by_its_name_in_cutest(sif, in_s2m
 def test_a_problem_that_s2mpj_lacks_is_not_called_unknown(sif, instead):
     with pytest.raises(InputError, match=f"CUTEst has {sif.upper()}, but S2MPJ, .* lacks it; {instead}"):
         load_problem(f"cutest:{sif}")
+
+
+def test_the_advice_for_srosenbr_can_be_pasted():
+    advice = names.differences()["twins"]["SROSENBR"].partition("you can write ")[2]
+    twin = load_problem({"name": "extended-rosenbrock", "n": 4, **yaml.safe_load(advice)})
+    assert twin.x0.tolist() == [1.2, 1, 1.2, 1]
 
 
 def test_the_lacking_problems_are_lacking_and_their_twins_exist():
