@@ -20,7 +20,7 @@ from memgrad_bench.config.catalogue import (
 )
 from memgrad_bench.config.document import Document
 from memgrad_bench.config.overlay import grid, grid_label, grid_size
-from memgrad_bench.config.problem_entry import COMMON_KEYS, CUTEST_SIZES, ProblemEntry, is_cutest_set
+from memgrad_bench.config.problem_entry import COMMON_KEYS, CutestSizes, ProblemEntry, is_cutest_set
 from memgrad_bench.config.problem_names import note_namesake
 from memgrad_bench.config.problem_spec import Function, ProblemSpec, TypedFunction, UserFunction
 from memgrad_bench.config.set_sizes import refuse_unsuitable_size
@@ -30,7 +30,7 @@ from memgrad_bench.core.errors import Faults, InputError, inside
 from memgrad_bench.core.messages import brief, notes
 from memgrad_bench.core.options import known_keys, take_keys, validate
 from memgrad_bench.core.problem import Member, Problem, Size
-from memgrad_bench.core.spelling import canonical, choose, suggestion
+from memgrad_bench.core.spelling import canonical, suggestion
 from memgrad_bench.formula.graph import Formula
 from memgrad_bench.formula.parser import formula_text, parameters_of, parse, refuse_unused
 from memgrad_bench.formula.problem import FUNCTION, MINIMUM, START, expanded_function
@@ -214,7 +214,7 @@ def _members(entry: ProblemEntry) -> list[Member]:
     """The problems of an entry with `set`."""
     if entry.sizes is not None:
         with inside("sizes"):
-            sizes = choose(entry.sizes, CUTEST_SIZES, "value")
+            sizes = validate(CutestSizes, entry.sizes)
         return set_members(entry.function, sizes=sizes)
     if is_cutest_set(entry.kind, entry.function):
         notes.warning(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from memgrad_bench.config.catalogue import CUTEST
 from memgrad_bench.core.errors import InputError
@@ -10,7 +10,7 @@ from memgrad_bench.core.options import known_keys, take_keys
 from memgrad_bench.core.spelling import canonical
 
 COMMON_KEYS = ("label", "x0", "scale")  # every kind of entry takes these
-CUTEST_SIZES = ("small", "standard")  # the values of `sizes`
+CutestSizes = Literal["small", "standard"]
 
 # Each of these keys decides the kind of an entry. So does f, but only where none of these is given, because beside a
 # name it may be an option of a user's builder.

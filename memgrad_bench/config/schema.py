@@ -7,7 +7,7 @@ from typing import Any
 from memgrad_bench.config.catalogue import CUTEST
 from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.experiment import MEASURES, style_options
-from memgrad_bench.config.problem_entry import CUTEST_SIZES
+from memgrad_bench.config.problem_entry import CutestSizes
 from memgrad_bench.config.problem_names import import_collections
 from memgrad_bench.core.options import REQUIRED, Option, adapter, describe, options_of
 from memgrad_bench.core.problem import Size, problem, problem_sets
@@ -118,7 +118,7 @@ def _problem() -> Schema:
     by_function = {**_only_keys({"fun": _REFERENCE, "jac": jac, **common}), "required": ["fun", "x0"]}
 
     set_name = {"enum": list(problem_sets)}
-    sizes = {"enum": list(CUTEST_SIZES), "description": "For the set cutest: S2MPJ's default sizes, or CUTEst's own."}
+    sizes = _value(CutestSizes) | {"description": "For the set cutest: S2MPJ's default sizes, or CUTEst's own."}
     by_set = {"type": "object", "properties": {"set": set_name, "sizes": sizes, **common}, "required": ["set"]}
     return _any_of(_name_in(problem), by_name, by_formula, by_function, by_set)
 

@@ -104,7 +104,7 @@ def test_the_default_sizes_stay_small_and_get_a_warning(write, caplog):
 
 
 def test_sizes_is_special_only_beside_the_set_cutest(write):
-    with pytest.raises(InputError, match=r"sizes: unknown value 'large'.*standard"):
+    with pytest.raises(InputError, match=r"sizes: .*small.*standard.*'large'"):
         sizes_of(write, "{set: cutest, sizes: large}")
     for entry in ("{set: mgh, sizes: standard}", "{name: cutest:ARWHEAD, sizes: standard}"):
         with pytest.raises(InputError, match="unknown option 'sizes'"):
