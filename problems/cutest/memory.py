@@ -29,7 +29,10 @@ def memory_limit() -> int:
     import psutil  # only a problem with a size of its own has to wait for this
 
     with warnings.catch_warnings(action="ignore"):  # about statistics that a container lacks
-        return int(psutil.virtual_memory().total + psutil.swap_memory().total)
+        limit = int(psutil.virtual_memory().total)
+        with suppress(RuntimeError, OSError):  # on Windows, this needs performance counters, which may be turned off
+            limit += psutil.swap_memory().total
+    return limit
 
 
 def memory_needed(name: str, arguments: Sequence[float]) -> int:

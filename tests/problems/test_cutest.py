@@ -5,8 +5,10 @@ import sys
 import tracemalloc
 from collections import namedtuple
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 import yaml
 from against_s2mpj import differences
@@ -167,8 +169,16 @@ def test_a_size_that_cannot_fit_in_memory_is_refused_without_building_it(monkeyp
         load_problem(f"cutest:{sif}", **options)
 
 
-def test_the_limit_is_at_least_the_physical_memory():
-    assert memory.memory_limit() >= os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+def test_the_limit_is_the_physical_memory_and_the_swap_space_if_that_is_known(monkeypatch):
+    physical = psutil.virtual_memory().total
+    monkeypatch.setattr(psutil, "swap_memory", lambda: SimpleNamespace(total=memory.GIGABYTE))
+    assert memory.memory_limit() == physical + memory.GIGABYTE
+
+    def fail_as_under_wine():
+        raise RuntimeError("PdhAddEnglishCounterW failed. Performance counters may be disabled.")
+
+    monkeypatch.setattr(psutil, "swap_memory", fail_as_under_wine)
+    assert memory.memory_limit() == physical
 
 
 @pytest.mark.parametrize(("name", "argument"), [("ARWHEAD", 2000), ("MSQRTALS", 15), ("CURLY10", 500), ("KSSLS", 90)])
