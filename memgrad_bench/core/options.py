@@ -15,6 +15,7 @@ import numpy as np
 from annotated_types import Ge, Gt, Le, Lt, MultipleOf
 
 from memgrad_bench.core.errors import Faults, InputError, inside
+from memgrad_bench.core.matlab_lists import advice_on_list
 from memgrad_bench.core.messages import brief
 from memgrad_bench.core.spelling import Hint, canonical, choose, no_hint
 
@@ -178,6 +179,8 @@ def _refusal(annotation: Any, value: Any) -> str:
             message += f"; did you mean '{close_words[0]}'?"
         if _LOOKS_LIKE_A_NUMBER.fullmatch(value):
             message += "; a number has no quotes, and at most one decimal point"
+    if advice := advice_on_list(value):
+        message += f"; {advice}"
     return message
 
 

@@ -1,6 +1,7 @@
 """Formulas: text that is parsed into a graph, and is never evaluated as Python.
 
-`parser` turns the text into a `graph`, and `operations` is the table of what a formula can compute.
+`parser` turns the text into a `graph`, and `operations` is the table of what a formula can compute. When a text
+is refused, `notation` tries to rewrite it from the notation of MATLAB or of a paper, for the message.
 
 A solver's formula is computed straight from the graph, by `evaluate`.
 

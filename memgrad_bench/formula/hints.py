@@ -32,7 +32,8 @@ _WORD_AFTER_PARENTHESIS = r"\) *(?!if|else|and|or)\w"
 
 # The likely causes of a syntax error. The first pattern that is found gives the hint.
 _SYNTAX = {
-    r"\blambda\b": "'lambda' cannot name a parameter, so choose another name",
+    r"\\": "a formula is not LaTeX, so write it without backslashes",
+    r"\blambda\b": "if lambda is a parameter, give its value in a key beside the formula",
     r"\|": "write norm(v) for the norm of a vector, or abs(a) for an absolute value",
     _LONE_EQUALS_SIGN: "write only the right side of the equation, and use == to test equality",
     _LETTER_AFTER_NUMBER: MISSING_TIMES,
@@ -54,6 +55,7 @@ CALLS = {
     "arctan": "write atan for the inverse tangent",
     "dot": "write u @ v for the inner product",
     "pow": "write a ** b for a power",
+    "rem": "write mod(a, b), which is the same for positive numbers",
     "sign": "write (1 if a > 0 else -1) for the sign of a",
     "f": "f is a number, not a function; its value at a trial step is f_new",
     "g": "g is a vector, not a function; its value at a trial step is g_new",

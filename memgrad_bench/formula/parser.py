@@ -1,5 +1,6 @@
 """A formula as a config gives it: a text, and the parameters beside it. `translate` turns these into the graph."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,12 +9,59 @@ from memgrad_bench.core.messages import brief
 from memgrad_bench.core.options import take_keys, validate
 from memgrad_bench.core.spelling import is_close
 from memgrad_bench.formula.graph import Formula, Place
+from memgrad_bench.formula.notation.rewriting import rewrite
+from memgrad_bench.formula.notation.tokens import Unreadable
 from memgrad_bench.formula.translate import Parameters, Translator
+from memgrad_bench.formula.unknown import unknown_names
 
 
 def parse(text: str, place: Place, parameters: Parameters | None = None, key: str = "formula") -> Formula:
-    """Parse the formula that stands under `key`. A mistake raises an InputError that gives its position."""
-    return Translator(place, parameters or {}).formula(key, text)
+    """Parse the formula that stands under `key`.
+
+    A mistake raises an InputError. It shows the whole formula rewritten if that is in MATLAB's or a paper's notation,
+    and otherwise gives the position of the mistake. It lists all the unknown names.
+    """
+    parameters = parameters or {}
+    try:
+        return Translator(place, parameters).formula(key, text)
+    except InputError as fault:
+        raise _with_advice(fault, text, place, parameters, key) from None
+
+
+def _with_advice(fault: InputError, text: str, place: Place, parameters: Parameters, key: str) -> InputError:
+    """Return the error to show in place of `fault`, which is the first mistake in the formula as it was typed."""
+    try:
+        rewritten = rewrite(text, place, parameters)
+    except Unreadable as reason:
+        return _extended(fault, str(reason), unknown_names(text, place, parameters))
+    if not rewritten.formula and not rewritten.parameters:
+        return _extended(fault, "", unknown_names(text, place, parameters))
+
+    new_text = rewritten.formula or text
+    new_parameters = {**parameters, **rewritten.parameters}
+    first_changed = key if rewritten.formula else next(iter(rewritten.parameters))
+    advice = InputError(rewritten.advice(), first_changed)
+    try:
+        Translator(place, new_parameters).formula(key, new_text)
+    except InputError as remaining:
+        obstacle, _, _ = remaining.message.partition(", at character")  # the user has not typed that text
+        only_needs_completing = obstacle.startswith(("unknown name", f"{place.what} must be"))
+        if not only_needs_completing:  # the text may have been misread, so the new one is not shown
+            advice = fault
+        return _extended(advice, obstacle, unknown_names(new_text, place, new_parameters))
+    return advice
+
+
+def _extended(fault: InputError, obstacle: str, unknown: Mapping[str, str]) -> InputError:
+    """Add a further mistake and the unknown names to the message, unless it has them already."""
+    message = fault.message
+    if obstacle not in message:
+        message += f"; also, {obstacle}"
+    named = re.findall(r"unknown (?:name|function) '(\w+)'", message)
+    others = [listed for name, listed in unknown.items() if name not in named]
+    if others:
+        message += f"; also unknown: {', '.join(others)}"
+    return InputError(message, *fault.path)
 
 
 def formula_text(given: Any) -> str:

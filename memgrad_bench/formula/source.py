@@ -1,15 +1,20 @@
 """The text of one formula or parameter: cleaning it, reading its syntax, and pointing to a place in it."""
 
 import ast
+import keyword
 import re
 import warnings
+from collections.abc import Collection
 
 from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.matlab_lists import advice_on_list
 from memgrad_bench.core.messages import notes
 from memgrad_bench.formula import hints
 from memgrad_bench.formula.graph import Position
 
 MAX_LENGTH = 10_000
+
+_FREE_KEYWORDS = frozenset(keyword.kwlist) - {"if", "else", "and", "or", "not"}  # those that no formula needs
 
 
 class Source:
@@ -18,6 +23,8 @@ class Source:
     def __init__(self, key: str, typed: str) -> None:
         if len(typed) > MAX_LENGTH:
             raise InputError(f"a formula may have at most {MAX_LENGTH:,} characters", key)
+        if advice := advice_on_list(typed):
+            raise InputError(advice, key)
         self.key = key
         one_line = " ".join(typed.splitlines())
         self.text = one_line.translate(hints.PASTED).strip()
@@ -32,14 +39,30 @@ class Source:
         if re.search(r"\bhs-dy\b", self.text):
             notes.warning(f"in '{self.text}', hs-dy is hs minus dy; for the hybrid of the two, write hs_dy")
 
-    def syntax_tree(self) -> ast.expr:
-        """Have Python read the syntax. Nothing is evaluated."""
+    def syntax_tree(self, parameters: Collection[str]) -> ast.expr:
+        """Have Python read the syntax. Nothing is evaluated.
+
+        A parameter may be named as one of Python's keywords, such as lambda. Python is then shown another name of the
+        same length, so that every position stays right.
+        """
+        keywords = _FREE_KEYWORDS.intersection(parameters)
+        disguised = self.text
+        for word in keywords:
+            disguised = re.sub(rf"\b{word}\b", "_" * len(word), disguised)
+        tree = self._parsed(disguised)
+        if keywords:
+            for node in ast.walk(tree):
+                if isinstance(node, ast.Name) and not node.id.strip("_"):
+                    node.id = ast.get_source_segment(self.text, node) or node.id
+        return tree
+
+    def _parsed(self, text: str) -> ast.expr:
         try:
             with warnings.catch_warnings(action="ignore"):
-                return ast.parse(self.text, mode="eval").body
+                return ast.parse(text, mode="eval").body
         except SyntaxError as error:
             message = error.msg.removesuffix(". Perhaps you forgot a comma?")
-            if hint := hints.for_syntax_error(self.text):
+            if hint := hints.for_syntax_error(text):
                 message += f"; {hint}"
             # Python counts from 1, and gives no offset for an error at the end of the text.
             column = error.offset - 1 if error.offset else len(self.text)

@@ -26,9 +26,9 @@ MAX_REACH = 1000  # the largest j in a value such as g[k-j]
 Parameters = Mapping[str, float | str]
 
 _TOO_LARGE = 1e308  # Python reads a number that is much larger as inf
-_COMPONENT = re.compile(r"x_?([0-9]{1,9})")  # x1 or x_1
-_CONSTANTS = {"pi": math.pi, "inf": math.inf}
-_CALLS = ("norm", "min", "max", "sum", "prod", "mod", *FUNCTIONS)
+COMPONENT = re.compile(r"x_?([0-9]{1,9})")  # x1 or x_1
+CONSTANTS = {"pi": math.pi, "inf": math.inf}
+CALLS = ("norm", "min", "max", "sum", "prod", "mod", *FUNCTIONS)
 
 
 class _Scope(NamedTuple):
@@ -91,7 +91,7 @@ class Translator:
         parameter_hides_a_beta = any(name in self.keys for name in ("prp", "hs", "dy"))
         if knows_betas and not parameter_hides_a_beta:
             source.check_names_of_betas()
-        return source.syntax_tree()
+        return source.syntax_tree(self.keys)
 
     @property
     def source(self) -> Source:
@@ -228,15 +228,15 @@ class Translator:
                 return index
         if name in self.keys:
             # In `alpha: 4 * alpha`, the second alpha is the built-in one.
-            is_built_in = name in self.place.names or name in _CONSTANTS
+            is_built_in = name in self.place.names or name in CONSTANTS
             in_its_own_text = len(self.sources) > 1 and self.source.key == self.keys[name]
             if not (is_built_in and in_its_own_text):
                 return self.parameter(tree, self.keys[name])
-        if name in _CONSTANTS:
-            return self.number(_CONSTANTS[name])
+        if name in CONSTANTS:
+            return self.number(CONSTANTS[name])
         if name in self.place.names:
             return self.built_in(name)
-        numbered = _COMPONENT.fullmatch(name)
+        numbered = COMPONENT.fullmatch(name)
         if numbered and self.place.in_problem and "x" in self.place.names:
             return self.component(tree, self.number(int(numbered[1])))
         raise self.fault(tree, f"unknown name '{name}' ({self.hint_for_name(name)})")
@@ -252,8 +252,8 @@ class Translator:
         return hint
 
     def is_known(self, name: str) -> bool:
-        known = (*self.scope.names, *self.keys, *self.place.names, *_CONSTANTS)
-        return name in known or bool(_COMPONENT.fullmatch(name))
+        known = (*self.scope.names, *self.keys, *self.place.names, *CONSTANTS)
+        return name in known or bool(COMPONENT.fullmatch(name))
 
     def built_in(self, name: str) -> Node:
         self.used_names.add(name)
@@ -305,11 +305,11 @@ class Translator:
     # Calls
 
     def call(self, tree: ast.Call, name: str) -> Node:
-        if name not in _CALLS:
+        if name not in CALLS:
             raise self.fault(tree, f"unknown function '{name}' ({self.hint_for_function(name)})")
         match name:
             case "sum" | "prod":
-                if not _has_range(tree):
+                if not has_range(tree):
                     raise self.fault(tree, f"write {name}(term, i, first, last), where i runs from first to last")
                 return self.over_range(tree, name)
             case "min" | "max":
@@ -326,7 +326,7 @@ class Translator:
         is_a_value = name in self.keys or (name in self.place.names and name not in hints.CALLS)
         if is_a_value:  # such as x(1), as MATLAB writes an index
             return f"put an index in square brackets, and {hints.MISSING_TIMES}"
-        return hints.CALLS.get(name) or suggestion(name, _CALLS)
+        return hints.CALLS.get(name) or suggestion(name, CALLS)
 
     def arguments(self, tree: ast.Call, name: str) -> list[Node]:
         """Translate the arguments of a function that takes only numbers."""
@@ -334,7 +334,7 @@ class Translator:
 
     def min_or_max(self, tree: ast.Call, name: str) -> Node:
         """With four arguments, the call runs over a range if the second is a name that has no meaning yet."""
-        if _has_range(tree) and not self.is_known(ast.unparse(tree.args[1])):
+        if has_range(tree) and not self.is_known(ast.unparse(tree.args[1])):
             if self.place.in_problem:
                 raise self.fault(tree, f"in a problem, {name} cannot run over a range; list its arguments instead")
             return self.over_range(tree, f"{name}-over")
@@ -409,6 +409,6 @@ class Translator:
         return span
 
 
-def _has_range(tree: ast.Call) -> bool:
+def has_range(tree: ast.Call) -> bool:
     """Return whether the arguments have the form (term, i, first, last)."""
     return len(tree.args) == 4 and isinstance(tree.args[1], ast.Name)

@@ -127,9 +127,9 @@ def test_a_beta_with_no_value_is_a_counted_restart(text):
 @pytest.mark.parametrize(
     ("text", "words", "position"),
     [
-        ("g @ gprev", "unknown name 'gprev' (did you mean 'g_prev'?", 5),
-        ("norm(g)^2", "**, not ^", 8),
-        ("g'y", "u @ v", 2),
+        ("g @ g_prv", "unknown name 'g_prv' (did you mean 'g_prev'?", 5),
+        ("norm(g)^", "**, not ^", 8),
+        ("g'", "u @ v", 2),
         ("g - y", "must be a number, but this is a vector", 1),
         ("alpha > 0", "must be a number, but this is a condition", 1),
         ("g * y", "the inner product is @", 5),
@@ -146,7 +146,7 @@ def test_a_beta_with_no_value_is_a_counted_restart(text):
         ("2 * (g @ y", "never closed", 5),
         ("g @ y # PRP\n/ (g_prev @ g_prev)", "comment", 7),
         ("η * zeta", "unknown name 'zeta'", 5),
-        ("lambda * 2", "'lambda' cannot name a parameter", None),
+        ("lambda * 2", "if lambda is a parameter", None),
         ("", "syntax", 1),
         ("norm(g, 3)", "1, 2 or inf", 9),
         ("g @ d[k]", "the latest value that is known here is d[k-1]", 5),
@@ -157,11 +157,11 @@ def test_a_beta_with_no_value_is_a_counted_restart(text):
         ("sum(f[k-j], j, 1, k)", "at most 1001 terms", 1),
         ("sum(f, j, 1, alpha)", "whole numbers", 14),
         ("sum(sum(i * j, i, 1, 999), j, 1, 999)", "100,000 parts", 9),
-        ("prp+ - 0.1 * fr", "spelt prp_plus", 1),
-        ("g^T y", "u @ v", 2),
-        ("g @ y / (d @ y)", "the previous direction is d_prev", 10),
-        ("||g||", "write norm(v)", 1),
-        ("f_new", "unknown name 'f_new'", 1),
+        ("prp+ - * fr", "spelt prp_plus", 1),
+        ("g^T", "u @ v", 2),
+        ("g @ y / (d * y)", "the previous direction is d_prev", 10),
+        ("||g", "write norm(v)", 1),
+        ("y_new", "unknown name 'y_new'", 1),
     ],
 )
 def test_a_fault_is_refused_with_its_position(text, words, position):
@@ -174,7 +174,7 @@ def test_a_fault_is_refused_with_its_position(text, words, position):
 @pytest.mark.parametrize(
     "part",
     [
-        *("g.size", "g[0]", "g.sum()", "[1]", "(1, 2)", "{1}", '"a"', "None", "True", "1j", "1e999", "3 % 2", "3 // 2"),
+        *("g.size", "g[0]", "g.sum()", "[1, 2]", "(1, 2)", "{1, 2}", '"a"', "None", "True", "1e999", "3 % 2", "3 // 2"),
         *("~1", "1 << 2", "1 | 2", "lambda: 1", "t := 1", "[v for v in g]", "max(1, 2, key=abs)", "1 in g", "g is y"),
     ],
 )

@@ -197,11 +197,11 @@ def test_a_linear_function_gives_a_fresh_gradient_and_x_must_fit():
         ("x + 1", 2, "a vector + a number has no meaning"),
         ("2 * x", 2, "f must be a number, but this is a vector"),
         ("sin(x)", 2, "must be a number, but this is a vector, at character 5"),
-        ("x(1)", 2, "square brackets"),
-        ("2x1", 2, "write * between the factors of a product"),
+        ("x(1)", 2, 'as "x[1]"'),
+        ("2z +", 2, "write * between the factors of a product"),
         ("sum(x[i]**2 for i in n)", 2, "write sum(term, i, first, last)"),
         ("sum(x[j], i, 1, n)", 2, "unknown name 'j'"),
-        ("ln(x1)", 2, "write log"),
+        ("ln(x1)", 2, 'as "log(x1)"'),
         ("n + 1", 2, "does not depend on x"),
         ("sum(x1 * i, i, 1, 1e9)", 2, "the limit is 10,000,000"),
         ("sum(sum(sin(x[i] - x[j]), j, 1, n), i, 1, n)", 5000, "25,000,000 terms in all"),
@@ -248,7 +248,7 @@ def test_mangled_text_gives_a_problem_or_a_refusal():
             problem = typed("".join(text), 6)
         except InputError as error:
             outcomes.add("refused")
-            assert "at character" in str(error)
+            assert "at character" in str(error) or "write the formula as" in str(error)
         else:
             outcomes.add("taken")
             with np.errstate(all="ignore"):

@@ -282,5 +282,5 @@ def test_mangled_text_gives_a_run_or_a_refusal():
             statuses.add(run(options, max_iterations=4)[1].status)
         except InputError as error:
             statuses.add("refused")
-            assert "at character" in str(error)
+            assert "at character" in str(error) or "not memgrad's notation" in str(error)
     assert {"refused", "max-iterations", "line-search-failed"} <= statuses
