@@ -65,6 +65,7 @@ _DAMAGED_LATEX = re.compile(
     r"|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029]"  # any other control character, as from \alpha or \beta
 )
 _UNQUOTED_INDEX = re.compile(r"\{[^'\"]*\w\[")  # as in {f: x[1]}
+_UNQUOTED_NOTATION = re.compile(r": +[|@] *\S|\{[^'\"]*[\w^]\{")  # as in formula: |g'y| or {formula: max{0, prp}}
 _USE_SINGLE_QUOTES = "in YAML's double quotes a backslash begins an escape sequence, so use single quotes"
 
 
@@ -224,6 +225,8 @@ class YamlReader:
             message += f", in {brief(line.strip())}"
             if _UNQUOTED_INDEX.search(line):
                 message += "; between { and }, a formula with [ or a comma needs quotes"
+            elif _UNQUOTED_NOTATION.search(line):
+                message += "; if this is a formula, put it in quotes"
         is_bad_escape = "quoted scalar" in str(error.context) and re.search("escape|hexdec", str(error.problem))
         if is_bad_escape:
             message += f"; {_USE_SINGLE_QUOTES}"

@@ -169,7 +169,11 @@ def _split(given: object, key: str, default: Any, registry: Registry, lookup: Lo
 def _resolve_beta(given: object, lookup: Lookup) -> BetaSpec | FormulaSpec:
     if isinstance(given, Mapping) and any(is_close(str(key), "formula") for key in given):
         return resolve_formula("beta", given)
-    if isinstance(given, str) and ":" not in given and re.search("[@(*]", given):
+    if isinstance(given, str) and ":" not in given and re.search(r"[@(*{<|'^]", given):
+        try:
+            resolve_formula("beta", given)
+        except InputError as fault:
+            raise InputError(f"write a formula as {{formula: ...}}; also, {fault.message}") from None
         raise InputError(f'write a formula as {{formula: "{given}"}}')
     name, entry, options = _split(given, "name", None, beta, lookup)
     return BetaSpec(name, entry.resolve(options))
