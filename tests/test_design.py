@@ -18,6 +18,7 @@ LAYERS = [
     "config",
     "running",
     "results",
+    "printed",
     "auditing",
     "render",
     "api",
