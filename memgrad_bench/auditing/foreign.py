@@ -1,95 +1,77 @@
-"""Counts that were made elsewhere, as runs. No config says what the table holds, so its own header must."""
+"""Counts that were made elsewhere, as runs."""
 
 import math
-import re
-from collections.abc import Sequence
-from itertools import pairwise
 from pathlib import Path
 
-from memgrad_bench.auditing.printed.forms import delimited_rows, marked_up_rows, workbook_rows
-from memgrad_bench.auditing.printed.header import holds_data
-from memgrad_bench.auditing.printed.layout import Typed, typed_cells
-from memgrad_bench.auditing.printed.values import Reader, size
-from memgrad_bench.auditing.printed.words import Vocabulary
-from memgrad_bench.auditing.published import Rows, rows_of
-from memgrad_bench.config.cases import Case, label_text
+from memgrad_bench.config.printed_table import StatedLayout
 from memgrad_bench.core.errors import InputError
-from memgrad_bench.core.files import read_text
-from memgrad_bench.core.messages import notes
+from memgrad_bench.core.messages import notes, plural
 from memgrad_bench.core.result import Status
-from memgrad_bench.running.run import IMPORTED, Cell, Run, Runs
+from memgrad_bench.printed.account import lines_text, some_of
+from memgrad_bench.printed.outcomes import Outcome
+from memgrad_bench.printed.reader import Expected, Printed, read_printed
+from memgrad_bench.running.run import IMPORTED, Cell, Run, Runs, rows_and_solvers
+
+_MOST_NAMED = 8
 
 
-def read_foreign(path: Path, counts: Sequence[str], solvers: Sequence[str], cases: Sequence[Case]) -> Runs:
-    """With `cases`, the rows take their labels, and others are left out. Without `solvers`, the header names them."""
-    rows, names = Rows(cases), {name: name for name in counts}
-    labels = solvers or _solvers_in(path, Vocabulary([], names, lambda text: False)) or [path.stem]
-    vocabulary = Vocabulary(labels, names, lambda text: rows.split(text)[0] is not None)
-    found: dict[Cell, Typed] = {}
-    strays: dict[str, None] = {}
-    for cell in typed_cells(rows_of(path, vocabulary), vocabulary, str(path)):
-        try:
-            solver, row = vocabulary.solver(cell.solver), _row_of(cell, rows)
-            if row is None:
-                strays[f"{cell.problem} (n = {cell.n})" if cell.n else cell.problem] = None
-            elif (solver or not solvers) and (
-                earlier := found.setdefault(key := Cell(*row, label_text(solver or cell.solver)), cell)
-            ) is not cell:
-                raise InputError(f"{key} is on line {earlier.line} already")
-        except InputError as error:
-            raise InputError(f"{path}:{cell.line}: {error}") from None
-    unmatched = f"no row of the results is {', '.join(list(strays)[:8])}{', ...' * (len(strays) > 8)}"
-    if not found:
-        raise InputError(f"{path}: {unmatched if strays else 'it has no cells'}")
-    reader, runs = Reader(counts, (cell.parts for cell in found.values())), {}
-    for key, cell in found.items():
-        try:
-            printed = reader.read(cell.parts)
-            values = {"seconds": math.nan, **(printed | reader.others(cell.parts) if printed else {})}
-        except InputError as error:
-            message = str(error).replace("table.counts in the config", "--counts")
-            raise InputError(f"{path}:{cell.line}: {cell.solver}: {message}") from None
-        status = Status.CONVERGED if printed else Status.FAILED
-        runs[key] = Run(status, **values, message=f"imported from {path.name}", backend=IMPORTED)  # type: ignore[arg-type]
-    if strays:
+def read_foreign(path: Path, layout: StatedLayout, expected: Expected) -> Runs:
+    """If cases or solvers are expected, the cells take their labels, and others are left out."""
+    printed = read_printed(path, layout, expected)
+    unmatched = _unmatched_rows(printed)
+    for stray in printed.strays:
+        if stray.lacking == "solver":
+            printed.account.pass_over(stray.entry.layout.table.where, f"the solver '{stray.entry.solver}'")
+    if not printed.cells:
+        printed.report()
+        raise InputError(f"{path}: {unmatched or 'it has no cells'}")
+    if unmatched:
         notes.warning(f"{path}: left out, because {unmatched}")
+    printed.report()
+
+    runs = {cell: _run(found.outcome, path) for cell, found in printed.cells.items()}
+    _name_missing_cells(runs, expected, path)
     return runs
 
 
-def _row_of(cell: Typed, rows: Rows) -> tuple[str, int] | None:
-    if not rows.sizes:
-        parts = None if cell.n else re.fullmatch(r"(.+?) ?[/(](?:n ?= ?)?(\d+)\)?", cell.problem)
-        name, written = parts.groups() if parts else (cell.problem, cell.n or cell.stated_n)
-        return label_text(name), size(written) if written else 0
-    problem, written = (rows.label(cell.problem), cell.n) if cell.n else rows.split(cell.problem)
-    sizes = rows.sizes.get(problem or "", [])
-    n = (
-        size(written or cell.stated_n)
-        if sizes and (written or cell.stated_n)
-        else sizes[0]
-        if len(sizes) == 1
-        else None
+def _unmatched_rows(printed: Printed) -> str:
+    strays = [stray for stray in printed.strays if stray.lacking != "solver"]
+    if not strays:
+        return ""
+    names = list(dict.fromkeys(stray.row_name for stray in strays))
+    lines = lines_text(stray.entry.line for stray in strays)
+    return f"no row of the results is {some_of(names, _MOST_NAMED)} ({lines})"
+
+
+def _run(outcome: Outcome, path: Path) -> Run:
+    counts = outcome.counts or {}
+    status = Status.CONVERGED
+    reals = outcome.reals
+    if not counts:
+        status = Status.FAILED
+        reals = {name: reals[name] for name in ("f", "gnorm") if name in reals}
+    return Run(
+        status,
+        ni=counts.get("ni"),
+        nf=counts.get("nf"),
+        ng=counts.get("ng"),
+        f=reals.get("f", math.nan),
+        gnorm=reals.get("gnorm", math.nan),
+        seconds=reals.get("seconds", math.nan),
+        cpu=reals.get("cpu", math.nan),
+        message=f"imported from {path.name}",
+        backend=IMPORTED,
     )
-    return (problem, n) if problem and n is not None and n in sizes else None
 
 
-def _solvers_in(path: Path, vocabulary: Vocabulary) -> list[str]:
-    """The texts of a header that mean nothing else: in a row that heads the problems, or just above the counts."""
-    if (rows := workbook_rows(path)) is None and (rows := marked_up_rows(text := read_text(path))) is None:
-        rows = max(delimited_rows(text, path), key=lambda rows: sum(min(len(row), 3) - 1 for _, row in rows))
-        if 2 * sum(len(row) > 1 for _, row in rows) <= len(rows):
-            rows = [(line, each.split()) for line, each in enumerate(text.split("\n")) if re.search(r"\w", each)]
-    names: dict[str, None] = {}
-    for (_, row), (_, below) in pairwise(rows):
-        heads, under = ([vocabulary.head(text) for text in each] for each in (row, below))
-        is_above_counts = any(head.counts for head in under) and not holds_data(below, vocabulary)
-        has_data_below = holds_data(below, vocabulary) and any(head.role in ("problem", "n") for head in heads)
-        is_title = re.match(r"(?i)table\b", row[0]) or holds_data(row, vocabulary)
-        if (is_above_counts or has_data_below) and not is_title and not any(head.counts for head in heads):
-            first = int(not any(head.role == "problem" for head in heads + under) and not is_above_counts)
-            names |= {
-                re.sub(r"\s*\(.*/.*\)$", "", text): None
-                for text, head in list(zip(row, heads, strict=True))[first:]
-                if text and not any(head)
-            }
-    return list(names)
+def _name_missing_cells(runs: Runs, expected: Expected, path: Path) -> None:
+    rows, solvers = rows_and_solvers(runs)
+    rows = [(case.label, case.n) for case in expected.cases] or rows
+    count = len(rows) * len(solvers) - len(runs)
+    if count == 0:
+        return
+    missing = (Cell(*row, solver) for row in rows for solver in solvers if Cell(*row, solver) not in runs)
+    notes.warning(
+        f"{path}: the table lacks {plural(count, 'cell')}, such as {next(missing)}; "
+        "a profile counts a missing cell as a failure"
+    )

@@ -77,6 +77,28 @@ def worker_options(command: Callable[..., None]) -> Callable[..., None]:
     return jobs(scheduler(backend_option(command)))
 
 
+def layout_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that state the layout of a printed table, as the keys under `published` do."""
+    options = [
+        click.option("--table", metavar="N|SHEET", help="Read only this table or sheet of the file.  [default: all]"),
+        click.option(
+            "--header-rows",
+            metavar="N",
+            type=click.IntRange(min=0),
+            help="The number of rows in the table's header.  [default: guessed]",
+        ),
+        click.option(
+            "--columns",
+            metavar="LIST",
+            help='What each column holds, as in "problem, n, DY ni/nf, skip".  [default: guessed]',
+        ),
+        click.option("--problem", metavar="NAME", help="The problem of a table that names none."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
 def note(text: str) -> None:
     click.echo(text, err=True)
 

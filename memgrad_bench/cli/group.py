@@ -48,10 +48,16 @@ class Commands(click.Group):
             said.add(record.getMessage())
             return new
 
+        def add_prefix(record: logging.LogRecord) -> bool:
+            record.prefix = {logging.INFO: ""}.get(record.levelno, "Warning: ")
+            return True
+
         handler = logging.StreamHandler(sys.stderr)
         handler.addFilter(is_new)
-        handler.setFormatter(logging.Formatter("Warning: %(message)s"))
+        handler.addFilter(add_prefix)
+        handler.setFormatter(logging.Formatter("%(prefix)s%(message)s"))
         notes.addHandler(handler)
+        notes.setLevel(logging.INFO)
         try:
             return super().invoke(ctx)
         except InputError as error:
@@ -67,6 +73,7 @@ class Commands(click.Group):
             ctx.exit(130)
         finally:
             notes.removeHandler(handler)
+            notes.setLevel(logging.NOTSET)
 
 
 def _load(name: str) -> click.Command:

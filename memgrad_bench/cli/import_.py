@@ -1,11 +1,13 @@
 """memgrad import"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from memgrad_bench import api
-from memgrad_bench.cli.common import listed, note, terminal_width
+from memgrad_bench.cli.common import layout_options, listed, note, terminal_width
+from memgrad_bench.core.messages import plural
 
 
 @click.command("import")
@@ -22,15 +24,24 @@ from memgrad_bench.cli.common import listed, note, terminal_width
 @click.option(
     "--solver", "solvers", metavar="NAME", multiple=True, help="A column to take, or the name of the only one."
 )
-def command(file: Path, out: Path, counts: list[str] | None, solvers: tuple[str, ...]) -> None:
+@click.option(
+    "--max-iterations",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help="A cell with this NI is a failure.  [default: the folder's limit, if it has runs of its own]",
+)
+@layout_options
+def command(file: Path, out: Path, counts: list[str] | None, solvers: tuple[str, ...], **how: Any) -> None:
     """Turn a table of counts that were made elsewhere into a results folder, or add it to one.
 
     FILE may have any form that `memgrad audit` reads. Its columns are marked as imported, and outlast later runs.
 
     \b
-    Example:
+    Examples:
       memgrad import matlab.txt --out results/mine
+      memgrad import paper.tex --out results/paper --table 2 --columns "problem, n, DY ni/nf, skip"
     """
-    runs = api.import_counts(file, out, counts or (), solvers)
+    runs = api.import_counts(file, out, counts or (), solvers, **how)
     click.echo(api.stored_table(out, width=terminal_width())[0], nl=False)
-    note(f"\nImported {len(runs)} cells of {', '.join(dict.fromkeys(cell.solver for cell in runs))} into {out}.")
+    labels = ", ".join(dict.fromkeys(cell.solver for cell in runs))
+    note(f"\nImported {plural(len(runs), 'cell')} of {labels} into {out}.")

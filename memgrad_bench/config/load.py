@@ -15,6 +15,7 @@ from memgrad_bench.config.document import Document
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.misleading import misleading_columns
 from memgrad_bench.config.overlay import merge
+from memgrad_bench.config.printed_table import StatedLayout, printed_table
 from memgrad_bench.config.search_space import SearchSpace
 from memgrad_bench.config.sections import MAX_RUNS as MAX_RUNS
 from memgrad_bench.config.sections import SECTIONS, ExperimentBuilder, sentence
@@ -22,7 +23,7 @@ from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.errors import Faults, InputError, inside
 from memgrad_bench.core.files import read_text
 from memgrad_bench.core.messages import brief, notes
-from memgrad_bench.core.options import known_keys, validate
+from memgrad_bench.core.options import known_keys
 from memgrad_bench.core.spelling import canonical, choose, suggestion
 
 MAX_READINGS = 100
@@ -65,7 +66,7 @@ class Config:
         with self.document.locating():
             with inside("table"):
                 _check_table_labels(self.default)
-            self.published = published or self._published()
+            self.published, self.layout = self._printed_table(published)
             self.proposed = self._proposed()
         self.readings = self._readings()
         self.search = self._search_space("search")
@@ -112,13 +113,15 @@ class Config:
         if self.default.solvers.keys() != self.stated.solvers.keys():
             raise InputError("inferred settings may change a column, but not add or remove one", "solvers")
 
-    def _published(self) -> Path | None:
-        """The file of the printed table. Its path is relative to the config, and may be written as on Windows."""
+    def _printed_table(self, other: Path | None) -> tuple[Path | None, StatedLayout]:
+        """The file of the printed table, and its layout. What the config states does not hold for another file."""
         if "published" not in self.data:
-            return None
+            return other, StatedLayout()
         with inside("published"):
-            typed: str = validate(str, self.data["published"])
-        return self.path.parent / typed.replace("\\", "/")
+            path, layout = printed_table(self.data["published"], self.path.parent)
+        if other is None or other.resolve() == path.resolve():
+            return other or path, layout
+        return other, StatedLayout()
 
     def _proposed(self) -> str | None:
         if "proposed" not in self.data:

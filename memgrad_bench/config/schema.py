@@ -57,13 +57,25 @@ def _top_level() -> dict[str, Schema]:
     reading = _only_keys({"why": _TEXT, "overrules": overrules, **changes})
     return {
         **sections,
-        "published": {"type": "string", "description": "The printed table as CSV, relative to the config."},
+        "published": _published(),
         "proposed": {**_TEXT, "description": "The label of the solver that the paper proposes."},
         "inferred": _only_keys({"why": _TEXT, **changes}),
         "readings": {"type": "object", "additionalProperties": reading},
         "search": _search_space(),
         "open": _search_space(),
     }
+
+
+def _published() -> Schema:
+    file = {"type": "string", "description": "The file of the printed table, relative to the config."}
+    keys = {
+        "file": file,
+        "table": {**_TEXT, "description": "The number of the table in the file, or the name of a sheet."},
+        "header_rows": {"type": "integer", "minimum": 0},
+        "columns": _any_of(_list_of(_TEXT), {"type": "string"}),
+        "problem": {**_TEXT, "description": "The problem of a table that names none."},
+    }
+    return _any_of(file, {**_only_keys(keys), "required": ["file"]})
 
 
 def _sections() -> dict[str, Schema]:

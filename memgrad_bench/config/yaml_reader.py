@@ -174,7 +174,8 @@ class YamlReader:
             if key in own:
                 raise self._fault(event, f"the key '{key}' is given twice, first on line {self.lines[key_path]}")
             self.lines[key_path] = _line_of(event)
-            value = self._node(next(self._events), key_path, as_text=canonical(key) in _TEXT_KEYS)
+            as_text = canonical(key) in _TEXT_KEYS or path == ("published",)
+            value = self._node(next(self._events), key_path, as_text)
             if key == _MERGE_KEY and not event.style:
                 for parent in self._parents(event, value):
                     inherited = parent | inherited  # an earlier parent wins
