@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from memgrad_bench.api.audit import audit_table as audit_table
     from memgrad_bench.api.check import check_counts as check_counts
     from memgrad_bench.api.importing import import_counts as import_counts
+    from memgrad_bench.api.init import write_config_for as write_config_for
     from memgrad_bench.api.init import write_starter as write_starter
     from memgrad_bench.api.names import *  # noqa: F403
     from memgrad_bench.api.plot import plot_results as plot_results
@@ -40,6 +41,7 @@ _JOBS = {
     "audit_table": "api.audit",
     "check_counts": "api.check",
     "write_starter": "api.init",
+    "write_config_for": "api.init",
     "write_report": "api.report",
     "run_config": "api.run",
     "import_counts": "api.importing",

@@ -119,10 +119,18 @@ def note_namesake(typed: object, name: object) -> None:
     """Say which function was taken, if papers use the typed name for several. A name with a prefix is unambiguous."""
     if not isinstance(typed, str) or ":" in typed:
         return
+    note = namesake_note(typed)
+    if note:
+        notes.warning(f"{brief(typed)} is taken as {name}: {note}")
+
+
+def namesake_note(typed: str) -> str:
+    """Which function the name stands for, and which others papers mean by it. It is empty for most names."""
     forms = normal_forms(typed)
     for spelling, note in _table().namesakes.items():
         if normal_forms(spelling).plain in forms:
-            notes.warning(f"{brief(typed)} is taken as {name}: {note}")
+            return note
+    return ""
 
 
 def has_versions(spec: ProblemSpec) -> bool:
