@@ -71,6 +71,8 @@ def configs(quick):
     solvers["procedures"] = {"line_search": {"procedure": ["zoom", "bisection"]}, "accelerate": True}
     for name, options in BRACKETS.items():
         solvers[name] = {"beta": "dy", "line_search": {"procedure": "bracket", **options}}
+    habits = {"rule": "backtracking", "shrink": "parabola", "memory": 3, "max_trials": 6, "on_failure": "accept"}
+    solvers["habits"] = {"beta": "prp", "restart": ["flip", "ignore"], "line_search": habits}
     solvers["typed"] = {
         "direction": "-g + sum(tanh(g @ g / (norm(g) * norm(d[k-j]) + n)) * d[k-j], j, 1, 3) / 3**1.5",
         "line_search": {"rule": "formula", "first": "1 / norm(d, 1)**0.3", "curvature": "g_new @ d > 0.5 * (g @ d)"},

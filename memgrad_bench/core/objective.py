@@ -117,12 +117,16 @@ class Objective:
             self.jac = getattr(jac, "bare", self.jac)
 
     def start(self, x0: Vector) -> Point:
-        """Evaluate f at x0, and set the thresholds of divergence from that point."""
+        """Evaluate f at x0, and begin the run there."""
         point = self.at(x0)
-        self.f0 = point.f
-        self.f_limit = DIVERGENCE * max(1.0, abs(point.f))
-        self.x_limit = DIVERGENCE * max(1.0, max_abs(x0))
+        self.set_start(x0, point.f)
         return point
+
+    def set_start(self, x0: Vector, f0: float) -> None:
+        """Set the thresholds of divergence from the starting point."""
+        self.f0 = f0
+        self.f_limit = DIVERGENCE * max(1.0, abs(f0))
+        self.x_limit = DIVERGENCE * max(1.0, max_abs(x0))
 
     def at(self, x: Vector) -> Point:
         """Evaluate f at x. The point keeps x without a copy, so the caller must not change x afterwards."""

@@ -15,13 +15,15 @@ from memgrad_bench.solvers.searches.ray import LineSearch
 from memgrad_bench.solvers.spec import BetaSpec, FormulaSpec, SearchSpec, SolverSpec
 
 
-def build_solver(spec: SolverSpec, lookup: Lookup) -> Method:
-    """The method, for one run."""
+def build_solver(spec: SolverSpec, lookup: Lookup, search: LineSearch | None = None) -> Method:
+    """The method, for one run. `search` replaces the line search of the spec."""
     _, entry = lookup(method, spec.method)
     if entry.facts.needs:
         import_module(entry.facts.needs.module)  # now, so that it is not timed
     builder = Builder()
     options = {name: _built(name, value, builder, lookup) for name, value in spec.options.items()}
+    if search is not None:
+        options["line_search"] = search
 
     def run(objective: Objective, point: Point) -> Iterable[Point]:
         builder.prepare(objective)

@@ -17,13 +17,15 @@ Beta = Callable[[Step], float]
 Direction = Callable[[Step], Vector]
 Restart = Annotated[
     str | int | Callable[[Step, Vector], bool],
-    Given(Literal["uphill", "never", "powell", "n"] | Count | dict[str, Any]),
+    Given(Literal["uphill", "never", "flip", "ignore", "powell", "n"] | Count | dict[str, Any]),
 ]
 
 _POWELL_THRESHOLD = 0.2
 
 
 def _descends(options: Mapping[str, Any]) -> bool:
+    if options.get("restart") == "ignore":  # along an uphill direction, the test of sufficient decrease admits a rise
+        return False
     return not options["accelerate"]  # Andrei's step is taken whatever f is there
 
 
@@ -60,9 +62,12 @@ def cg(
 
     The direction is d = -g + beta d_prev, unless `direction` gives another one as a formula.
 
-    A restart takes d = -g, and is counted. Except with `restart: never`, the method restarts when d is not downhill or
-    not finite. With `powell` it also restarts when |g'g_prev| >= 0.2 |g|^2 (Powell, 1977). With a whole number or `n`,
-    it also restarts that many steps after the last restart, and with {when: formula} whenever the formula holds.
+    A restart takes d = -g, and is counted. By default, the method restarts when d is not downhill or not finite. With
+    `restart: powell` it also restarts when |g'g_prev| >= 0.2 |g|^2 (Powell, 1977). With a whole number or `n`, it also
+    restarts that many steps after the last restart, and with {when: formula} whenever the formula holds.
+
+    Three values never restart. At an uphill direction, `never` ends the run, `flip` takes -d, and `ignore` searches
+    along d all the same.
 
     `accelerate` adds Andrei's step after each line search, which costs one more evaluation of f and of g.
     """
@@ -112,21 +117,34 @@ def _conjugate(
     planner = _Planner(direction, restart, point.x.size)
     d = -point.g
     slope = -point.gg
+    replaces_uphill = restart not in ("never", "flip", "ignore")
+    allows_uphill = restart == "ignore"
     steps_since_restart = 0
     while True:
         steps_since_restart += 1
         planner.begin_step(point, d, steps_since_restart)
-        point = line_search(objective, point, d, slope=slope, following=planner.direction_from, accelerate=accelerate)
+        point = line_search(
+            objective,
+            point,
+            d,
+            slope=slope,
+            following=planner.direction_from,
+            accelerate=accelerate,
+            allows_uphill=allows_uphill,
+        )
         yield point
 
         d = planner.direction_from(point)
         restarted = planner.restarted
         slope = dot(point.g, d)
         is_downhill = -math.inf < slope < 0
-        is_replaced = not is_downhill and restart != "never"
+        is_replaced = replaces_uphill and not is_downhill
         if is_replaced:
             d = -point.g
             slope = -point.gg
+        elif slope > 0 and restart == "flip":
+            d = -d
+            slope = -slope
         if restarted or is_replaced:
             objective.count_restart(uphill=is_replaced)
             steps_since_restart = 0

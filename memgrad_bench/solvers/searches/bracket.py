@@ -55,7 +55,7 @@ def bracket_and_section(
     for number in range(1, options.max_trials + 1):
         sectioning = hi is not None
         f = ray.phi(alpha)
-        not_lower = _applies(options.compare_low, sectioning) and f >= lo.f
+        not_lower = applies(options.compare_low, sectioning) and f >= lo.f
         rejected = not decreases(alpha) or not_lower
         takes_slope = not rejected or (all_slopes and f < math.inf)
         trial = Sample(alpha, f, ray.slope(alpha) if takes_slope else math.nan)
@@ -64,16 +64,16 @@ def bracket_and_section(
             hi = trial
         elif admits(trial.slope) and ray.usable(alpha):
             return alpha, True
-        elif _still_falls(trial.slope, lo, hi):
+        elif still_falls(trial.slope, lo, hi):
             lo = trial
-        elif _applies(options.swap, sectioning):
+        elif applies(options.swap, sectioning):
             lo, hi = trial, lo
         else:
             hi = trial
 
         if hi is None:
             ray.bound(alpha)
-        elif _collapsed(lo, hi) or (rejected and ray.trials.too_short):
+        elif collapsed(lo, hi) or (rejected and ray.trials.too_short):
             return _after_collapse(ray, alpha, lo, options)
         if number == options.max_trials:
             break
@@ -100,15 +100,20 @@ def next_trial(options: Bracket, lo: Sample, hi: Sample | None, cuts: int, last_
     if hi is None:
         return options.grow * lo.alpha
     width = hi.alpha - lo.alpha
-    if options.bisect == "slow":
-        bisects = abs(width) > SLOW * last_width
-    else:
-        bisects = isinstance(options.bisect, int) and cuts % options.bisect == 0
-    t = 0.5 if bisects else _safeguarded(_interpolated(options.cut, lo, hi), options)
+    t = 0.5
+    if not bisects(options.bisect, cuts, width, last_width):
+        t = safeguarded(interpolated(options.cut, lo, hi), options.margin, options.outside)
     return lo.alpha + t * width
 
 
-def _interpolated(cut: str | float, lo: Sample, hi: Sample) -> float:
+def bisects(bisect: str | int, cuts: int, width: float, last_width: float) -> bool:
+    """Whether this sectioning trial is the midpoint, whatever `cut` is."""
+    if bisect == "slow":
+        return abs(width) > SLOW * last_width
+    return isinstance(bisect, int) and cuts % bisect == 0
+
+
+def interpolated(cut: str | float, lo: Sample, hi: Sample) -> float:
     """The share t of the way from lo to hi that `cut` gives; NaN if it gives none."""
     if not isinstance(cut, str):
         return cut
@@ -125,13 +130,12 @@ def _interpolated(cut: str | float, lo: Sample, hi: Sample) -> float:
     return _quotient(-linear_change, 2 * (hi.f - lo.f - linear_change))
 
 
-def _safeguarded(t: float, options: Bracket) -> float:
+def safeguarded(t: float, margin: float, outside: str) -> float:
     if not math.isfinite(t):
         return 0.5
-    margin = options.margin
     if margin == 0 or margin <= t <= 1 - margin:
         return t
-    if options.outside == "midpoint":
+    if outside == "midpoint":
         return 0.5
     return min(max(t, margin), 1 - margin)
 
@@ -140,18 +144,19 @@ def _quotient(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator else math.nan
 
 
-def _applies(when: When, sectioning: bool) -> bool:
+def applies(when: When, sectioning: bool) -> bool:
+    """Whether the option `compare_low` or `swap`, whose value is `when`, applies to this trial."""
     return when == "always" or (when == "sectioning" and sectioning)
 
 
-def _still_falls(slope: float, lo: Sample, hi: Sample | None) -> bool:
+def still_falls(slope: float, lo: Sample, hi: Sample | None) -> bool:
     """Whether phi falls in the direction of hi, or in that of longer steps while there is no hi."""
     if hi is None or hi.alpha > lo.alpha:
         return slope < 0
     return slope > 0
 
 
-def _collapsed(lo: Sample, hi: Sample) -> bool:
+def collapsed(lo: Sample, hi: Sample) -> bool:
     return abs(hi.alpha - lo.alpha) <= RESOLUTION * max(lo.alpha, hi.alpha)
 
 

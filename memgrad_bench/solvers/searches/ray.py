@@ -33,7 +33,9 @@ class LastStep(NamedTuple):
 
 
 class Ray:
-    """The function phi(alpha) = f(x + alpha d), with f0 = phi(0) and slope0 = phi'(0) < 0.
+    """The function phi(alpha) = f(x + alpha d), with f0 = phi(0) and slope0 = phi'(0).
+
+    The slope is negative, unless the method asks to search along an uphill direction too.
 
     `last` is the previous step, if any, and `state` is a dict that a rule may keep from one search to the next.
     """
@@ -47,6 +49,7 @@ class Ray:
         following: Following | None = None,
         last: LastStep | None = None,
         state: dict[str, Any] | None = None,
+        allows_uphill: bool = False,
     ) -> None:
         self.objective = objective
         self.start = start
@@ -62,7 +65,8 @@ class Ray:
         self._latest = self._lowest = start
         self._latest_alpha = self._lowest_alpha = 0.0
         self._gradient_alone: tuple[float, Vector] | None = None  # a step and its g, if that was evaluated before f
-        if not -math.inf < self.slope0 < 0:
+        highest_slope = math.inf if allows_uphill else 0
+        if not -math.inf < self.slope0 < highest_slope:
             raise self._cannot_start()
 
     def _cannot_start(self) -> Halt:
@@ -92,7 +96,7 @@ class Ray:
         # Release the latest trial first, so that the new one can reuse its memory while that is still in the cache.
         self._latest, self._latest_alpha = self.start, 0.0
         x = axpy(alpha, self.d, self.start.x)
-        point = self.trials.at(x, -alpha * self.slope0)
+        point = self.trials.at(x, alpha * abs(self.slope0))
         point.alpha = alpha
         point.d = self.d
         if self._gradient_alone:
@@ -164,7 +168,7 @@ class Ray:
 
     def _scaled_step(self) -> float:
         last = self.last
-        if last:
+        if last and self.slope0:
             alpha = last.alpha * last.slope0 / self.slope0
             if 0 < alpha < math.inf:
                 return alpha
@@ -245,9 +249,10 @@ class LineSearch:
         slope: float | None = None,
         following: Following | None = None,
         accelerate: bool = False,
+        allows_uphill: bool = False,
     ) -> Point:
         """The next point along d. `slope` is g'd if known; `following` gives the direction from a trial point."""
-        ray = Ray(objective, point, d, slope, following, self.last, self.state)
+        ray = Ray(objective, point, d, slope, following, self.last, self.state, allows_uphill)
         alpha = self.rule(ray)
         if not isinstance(alpha, (float, Real)):
             raise TypeError(f"a line search must return a step length, not {brief(alpha)}")
