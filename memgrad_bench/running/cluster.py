@@ -10,7 +10,7 @@ import socket
 import tempfile
 import threading
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -58,7 +58,9 @@ class ClusterPool:
             return list(set(self.client.run(environment, on_error="ignore").values()))
         return []
 
-    def perform_all(self, tasks: Sequence[Task[T]], code: Code) -> Iterator[tuple[int, Done[T] | Unfinished]]:
+    def perform_all(
+        self, tasks: Sequence[Task[T]], code: Code
+    ) -> Generator[tuple[int, Done[T] | Unfinished], None, None]:
         import distributed
 
         parcel = Parcel.of(self.sender, {target for task in tasks for target in task.targets()}, code)

@@ -3,7 +3,7 @@
 import multiprocessing
 import re
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from queue import Empty, LifoQueue, SimpleQueue
 from time import perf_counter
@@ -95,7 +95,9 @@ class LocalPool:
         # A process is tied to the thread that started it, so these threads last as long as the pool.
         self.threads = ThreadPoolExecutor(len(self.workers))
 
-    def perform_all(self, tasks: Sequence[Task[T]], code: Code) -> Iterator[tuple[int, Done[T] | Unfinished]]:
+    def perform_all(
+        self, tasks: Sequence[Task[T]], code: Code
+    ) -> Generator[tuple[int, Done[T] | Unfinished], None, None]:
         """Start the tasks in order, and yield each one's index and outcome as it ends."""
 
         def perform(task: Task[T]) -> Done[T] | Unfinished:
@@ -109,12 +111,16 @@ class LocalPool:
         indices = {self.threads.submit(perform, task): index for index, task in enumerate(tasks)}
         for future in list(indices):
             future.add_done_callback(ended.put)
-        while indices:
-            try:
-                future = ended.get(timeout=0.2)  # on Windows, only a timed wait hears Ctrl-C
-            except Empty:
-                continue
-            yield indices.pop(future), future.result()
+        try:
+            while indices:
+                try:
+                    future = ended.get(timeout=0.2)  # on Windows, only a timed wait hears Ctrl-C
+                except Empty:
+                    continue
+                yield indices.pop(future), future.result()
+        finally:  # the caller may have seen enough
+            for future in indices:
+                future.cancel()
 
     def environments(self) -> list[Environment]:
         return [environment()]

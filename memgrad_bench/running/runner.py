@@ -1,7 +1,8 @@
 """Getting tasks done: reuse what is stored, send the rest to workers, and store each outcome as it comes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from types import TracebackType
 from typing import Any, NamedTuple, TypedDict
@@ -137,6 +138,21 @@ class Runner:
             in_order = sorted(pending.values(), key=lambda each: (each.task.targets(), -each.seconds))
             self._dispatch(in_order, code)
         return [self._outcomes[key] for key in keys]
+
+    def stream(self, tasks: Sequence[Task[T]], code: Code) -> Generator[T | Unfinished, None, None]:
+        """The outcomes in the order of the tasks, each as soon as it can be given. Nothing is stored or reused.
+
+        Closing the generator drops the tasks that have not started.
+        """
+        planned = [replace(task, planned=task.digests(code)) for task in with_backends(tasks, self.backend)]
+        early: dict[int, T | Unfinished] = {}
+        due = 0
+        with closing(self._pool.perform_all(planned, code)) as endings:
+            for index, ended in endings:
+                early[index] = ended.outcome if isinstance(ended, Done) else ended
+                while due in early:
+                    yield early.pop(due)
+                    due += 1
 
     def _stored(self, task: Task[T], code: Code, environments: Sequence[Environment]) -> T | None:
         if self.store is None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import process_time
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from memgrad_bench.arithmetic.vectors import Vector
 from memgrad_bench.config.catalogue import is_collected
@@ -50,6 +50,7 @@ class Task(Generic[T]):
     solver: SolverSpec | None = None
     backend: str = "numpy"
     planned: tuple[str, ...] = ()  # `digests` when the key was taken; a worker must find the same
+    given: Any = None  # what else the work needs; it is part of the key by its repr
 
     @property
     def own_problem(self) -> bool:
