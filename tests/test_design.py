@@ -19,6 +19,7 @@ LAYERS = [
     "running",
     "results",
     "printed",
+    "recovery",
     "auditing",
     "render",
     "api",

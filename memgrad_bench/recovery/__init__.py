@@ -1,0 +1,1 @@
+"""Finding the program that printed a table, from its exact counts."""
