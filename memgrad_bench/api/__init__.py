@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from memgrad_bench.api.plot import plot_results as plot_results
     from memgrad_bench.api.plot import profile_frame as profile_frame
     from memgrad_bench.api.plot import write_plot as write_plot
+    from memgrad_bench.api.recover import recover_program as recover_program
     from memgrad_bench.api.report import write_report as write_report
     from memgrad_bench.api.run import run_config as run_config
     from memgrad_bench.api.run import run_experiment as run_experiment
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from memgrad_bench.config.schema import schema_text as schema_text
     from memgrad_bench.render.listing import listing as listing
     from memgrad_bench.render.listing import names_of as names_of
+    from memgrad_bench.render.recovery import recovery_text as recovery_text
 
 # The exported functions that need the workers, pandas or Matplotlib, each with its module.
 _EXPORTED = {
@@ -48,6 +50,8 @@ _JOBS = {
     "write_plot": "api.plot",
     **_EXPORTED,
     "search_readings": "api.search",
+    "recover_program": "api.recover",
+    "recovery_text": "render.recovery",
     "solve_problem": "api.solve",
     "stored_table": "api.table",
     "schema_text": "config.schema",

@@ -63,18 +63,18 @@ same_minimum_option = click.option(
     help="Leave a problem out of totals and profiles if some run on it ends at a clearly higher f.",
 )
 fresh_option = click.option("--fresh", is_flag=True, help="Run everything again, and do not reuse stored runs.")
+jobs_option = click.option(
+    "--jobs",
+    "-j",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help="The number of worker processes.  [default: one for each core]",
+)
 
 
 def worker_options(command: Callable[..., None]) -> Callable[..., None]:
-    jobs = click.option(
-        "--jobs",
-        "-j",
-        metavar="N",
-        type=click.IntRange(min=1),
-        help="The number of worker processes.  [default: one for each core]",
-    )
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at tcp://HOST:PORT.")
-    return jobs(scheduler(backend_option(command)))
+    return jobs_option(scheduler(backend_option(command)))
 
 
 def layout_options(command: Callable[..., None]) -> Callable[..., None]:

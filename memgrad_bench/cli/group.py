@@ -13,7 +13,21 @@ import click
 
 from memgrad_bench.cli.common import note
 
-COMMANDS = ("run", "check", "audit", "search", "table", "plot", "report", "import", "solve", "list", "init", "schema")
+COMMANDS = (
+    "run",
+    "check",
+    "audit",
+    "recover",
+    "search",
+    "table",
+    "plot",
+    "report",
+    "import",
+    "solve",
+    "list",
+    "init",
+    "schema",
+)
 _SHELL_EXPANDS_PATHS = sys.platform != "win32"
 
 

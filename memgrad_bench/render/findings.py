@@ -1,9 +1,6 @@
 """Drift, audits and searches as text."""
 
 import textwrap
-from typing import Any
-
-import yaml
 
 from memgrad_bench.auditing.audit import Audit
 from memgrad_bench.auditing.conclusions import Conclusion
@@ -11,6 +8,7 @@ from memgrad_bench.auditing.search import SHUFFLES, Search
 from memgrad_bench.auditing.verdicts import VERDICTS, Findings
 from memgrad_bench.config.experiment import COUNTS
 from memgrad_bench.config.load import Config
+from memgrad_bench.config.yaml_writer import yaml_text
 from memgrad_bench.render.cells import count_names
 from memgrad_bench.render.counts import row_heads
 from memgrad_bench.render.table import Table, filled
@@ -150,11 +148,6 @@ def _claim(config: Config, audit: Audit, width: int | None) -> str:
     return f"{tallies.render('text', width)}\n{shares.render('text', width)}"
 
 
-class _PlainDumper(yaml.SafeDumper):
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
-
-
 def search_text(found: Search, cells: int) -> str:
     """YAML to paste into the config, with the figures as comments."""
     lines = [
@@ -166,9 +159,7 @@ def search_text(found: Search, cells: int) -> str:
         "readings:",
     ]
     for number, fit in enumerate(found.fits, 1):
-        text = yaml.dump(
-            fit.overlay, Dumper=_PlainDumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200
-        )
+        text = yaml_text(fit.overlay, compact=True)
         lines.append(
             f"  fit-{number}:  # exact {fit.exact}, near {fit.near}; with those above, {fit.left} are left at `differs`"
         )
