@@ -53,8 +53,10 @@ def without_times(output):
 def follow(page, memgrad):
     """Save each config as paper.yaml, and type each command. An `output` block is what the block before it prints."""
     printed = None
-    for language, text in blocks(page, "sh", "yaml", "output"):
-        if language == "yaml":
+    for language, text in blocks(page, "sh", "yaml", "table", "output"):
+        if language == "table":
+            Path("table.txt").write_text(text, encoding="utf-8")
+        elif language == "yaml":
             Path("paper.yaml").write_text(text, encoding="utf-8")
         elif language == "sh":
             printed = type_commands(text, memgrad)
@@ -82,6 +84,10 @@ def test_the_page_of_outputs(memgrad):
     assert r"\label{tab:steps}" in Path("steps.tex").read_text()
     assert all(Path(name).stat().st_size for name in ("problems.xlsx", "profile.pdf", "path.svg", "rates.png"))
     assert {row["status"] for row in rows("results/paper/runs.csv")} == {"converged"}
+
+
+def test_the_walk_to_a_recovered_config(memgrad):
+    follow("docs/recovery.md", memgrad)
 
 
 def test_the_readme(memgrad):
