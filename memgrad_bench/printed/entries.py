@@ -94,6 +94,8 @@ class _Walk:
         self.layout: Layout
         self.where = ""
         self.unused_name: Row | None = None  # a heading that has no row below it yet
+        self.is_newly_named = False  # whether a problem has been named since the last row
+        self.loose_name: Row | None = None  # a short text since the last row
         self.lost_line = 0  # of the last row that was left out
 
     def go_through(self, layout: Layout) -> None:
@@ -101,6 +103,7 @@ class _Walk:
         is_continued = bool(self.blocks) and (table.where, layout.columns) == (self.where, self.layout.columns)
         self.layout = layout
         self.where = table.where
+        self.is_newly_named = False
         if not is_continued:
             self.blocks = [_Block(layout.columns, block) for block in blocks_of(layout.columns)]
             self.heading = Remark()
@@ -121,8 +124,11 @@ class _Walk:
 
     def hear(self, remark: Remark) -> None:
         """What a remark says holds until another says otherwise."""
+        if remark.name and self.is_newly_named:
+            remark = remark._replace(name="")  # it is a subtitle
         if remark.problem or remark.name:
-            self.heading = self.heading._replace(problem=remark.problem, name=remark.name)
+            self.heading = self.heading._replace(problem=remark.problem, name=remark.name, x0="")
+            self.is_newly_named = bool(remark.problem)
         said = {key: value for key, value in remark._asdict().items() if value}
         self.heading = self.heading._replace(**said)
 
@@ -147,6 +153,8 @@ class _Walk:
             return
         remark = self.read(row)
         if remark.problem or remark.name:
+            self.check_broken_name(row, f"{self.blocks[0].above.get('problem', row.text)} {row.text}")
+            self.loose_name = row
             self.name_rows(remark.problem or remark.name)
         if remark.problem:
             self.unused_name = row
@@ -160,6 +168,10 @@ class _Walk:
         elif not remark.problem:
             self.account.pass_over(self.where, "the text", row.line)
         return remark
+
+    def check_broken_name(self, row: Row, joined: str) -> None:
+        if self.vocabulary.is_problem(joined):
+            self.account.doubt(self.where, "a name seems to be broken over two lines", row.line, example=joined)
 
     def name_rows(self, name: str) -> None:
         self.name_unused_heading()
@@ -250,7 +262,10 @@ class _Walk:
 
     def cells(self, row: Row, block: _Block) -> None:
         names = block.names(row)
-        self.unused_name = None
+        if self.loose_name and "problem" in names:
+            self.check_broken_name(self.loose_name, f"{self.loose_name.text} {names['problem']}")
+        self.unused_name = self.loose_name = None
+        self.is_newly_named = False
         for role, text in names.items():
             if is_spreadsheet_error(text):
                 self.refuse_damage(row, text)
@@ -265,7 +280,7 @@ class _Walk:
             entry = Entry(self.layout, row.line, heading=self.heading)
             entry.problem = names.get("problem", "")
             entry.n = names.get("n", "")
-            entry.x0 = names.get("x0", "")
+            entry.x0 = names.get("x0", self.heading.x0)
             entry.solver = names.get("solver", "")
             _apply_label(entry, label, block)
             entry.parts = [self.part(row, index, len(indices)) for index in indices]

@@ -71,6 +71,7 @@ _ROW_ENDS = ("\\", "tabularnewline", "cr")
 
 _COMMENT = re.compile(r"(\\.)|%.*")
 _SWITCHED_OFF = re.compile(r"(?s)\\iffalse\b.*?(\\fi\b|\\else\b|\Z)|\\begin\{(comment|verbatim)\}.*?(\\end\{\2\}|\Z)")
+_TABULAR = re.compile(r"\\begin\s*\{\w*(tabular|longtable|tblr)")
 _ROW_SPACING = re.compile(r"(?<=\\\\)\*?\s*\[\s*-?[\d.]*\s*(pt|ex|em|[mc]m|in|bp|\\[a-z]+)\s*\]")
 _RULE_TRIMMING = re.compile(r"(?<=\\cmidrule)(\[[^\]]*\])?\s*\([^()]*\)")
 _EDGE = "\0"  # where markup began or ended
@@ -165,6 +166,7 @@ class _Source:
         self.path = path
         self.walker = latexwalker.LatexWalker(_without_unseen_source(text), _context(), tolerant_parsing=True)
         self.nodes = self.walker.get_latex_nodes()[0]
+        self.has_tabular = bool(_TABULAR.search(self.walker.s))
         self.definitions: dict[str, Node] = {}  # the author's own macros that take no argument
         for node in self.nodes:
             if _is_macro(node, "newcommand", "renewcommand") and len(_arguments(node)) == 2:
@@ -186,10 +188,14 @@ class _Source:
             inner = list(self.grids(_children(node), caption))
             if inner:  # a table around other tables only places them on the page
                 yield from inner
-            if _is_table(node) and _has_columns(node):
+            if _is_table(node) and _has_columns(node) and not self.is_formula(node):
                 grid = self.grid(_children(node), self.caption(_children(node)) or caption)
                 if grid.rows:
                     yield grid
+
+    def is_formula(self, node: Node) -> bool:
+        """In a paper that has real tables, an array is a matrix or a list of cases."""
+        return self.has_tabular and node.environmentname == "array"
 
     def caption(self, nodes: Sequence[Node]) -> str:
         texts = [self.cell_text(_arguments(node)[-1:]) for node in nodes if _is_macro(node, "caption")]

@@ -9,11 +9,12 @@ _TITLE = re.compile(r"(?i)[#* ]*(table|tab\.)\s*([A-Z]?\.?\d|[IVX]+\b)")
 _PROBLEM = re.compile(r"(?i)(?:test )?(?:problem|function|example)(?: name)?(?:\s*[:=]\s*(.+)|\s+\d[\d.]*)")
 _SOLVER = re.compile(r"(?i)(?:solver|method|algorithm)\s*[:=]\s*(.+)")
 _SIZE = re.compile(r"\b(?:n|(?i:dim|dimension))\s?[=:]\s?(\d[\d^{}]*(?:,\d{3})*(?:[eE]\d)?)(?!\d|,? ?(?:\d|and))")
+_START = re.compile(r"\bx_?0 ?= ?(\([^()]*\))(?:\^?\{?T\}?)?")
 _LISTED_MEASURES = re.compile(r"[\w|\u2016]+(?:/[\w|\u2016]+)+")
 _YEAR = re.compile(r"\((19|20)\d\d\)")
 _CONTINUED = re.compile(r"(?i)\bcont(inu\w+|\.|'?d\b)")
 _SUMMARY = re.compile(
-    r"(?i)(cpu|total|solved|time|wall time|sum|average|mean|median|failure|ratio|w-t-l)s?"
+    r"(?i)(cpu|total|solved|time|wall time|sum|average|mean|median|failure|ratio|percent|percentage|w-t-l)s?"
     r"( (cpu|time|solved|iterations|of .*))*( ?\(.*\))?:?"
 )
 _LONGEST_NAME = 6  # words
@@ -24,6 +25,7 @@ class Remark(NamedTuple):
     name: str = ""  # a short text, which may be the name of a problem that is not known
     solver: str = ""
     n: str = ""
+    x0: str = ""
     measures: tuple[str, ...] = ()
 
 
@@ -33,7 +35,7 @@ def is_title(text: str) -> bool:
 
 def is_heading(text: str) -> bool:
     """As in 'Problem: Beale', 'Problem 3' and 'Method: FR'."""
-    text = _without_size(text)
+    text = _without_size(_START.sub("", text))
     return bool(_PROBLEM.fullmatch(text) or _SOLVER.fullmatch(text))
 
 
@@ -52,6 +54,10 @@ def read_remark(text: str, vocabulary: Vocabulary) -> Remark:
     if text in vocabulary.problems:
         return remark._replace(problem=text)
 
+    start = _START.search(text)
+    if start:
+        text = text.replace(start[0], "")
+        remark = Remark(n=_size(text), x0=start[1], measures=remark.measures)
     rest = _without_size(text)
     problem = _PROBLEM.fullmatch(rest)
     solver = _SOLVER.fullmatch(rest)

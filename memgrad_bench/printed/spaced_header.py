@@ -73,7 +73,7 @@ def _is_phrase(words: Sequence[Word], vocabulary: Vocabulary, phrasing: Phrasing
     heads = [vocabulary.head(word.text) for word in words]
     if vocabulary.solver(text) or (vocabulary.is_problem(text) and not any(each.role for each in heads)):
         return True
-    if len(words) == 2 and _is_method_with_its_noun(words, vocabulary, phrasing):
+    if len(words) == 2 and _is_method_with_its_noun(words, vocabulary):
         return True
     if head.label:
         is_solver_and_measure = len(words) == 2 and bool(head.measures and heads[0].label)
@@ -85,11 +85,11 @@ def _is_phrase(words: Sequence[Word], vocabulary: Vocabulary, phrasing: Phrasing
     return all(each == head for each in heads)  # 'CPU time' is one header, but 'n iter' may be two
 
 
-def _is_method_with_its_noun(words: Sequence[Word], vocabulary: Vocabulary, phrasing: Phrasing) -> bool:
+def _is_method_with_its_noun(words: Sequence[Word], vocabulary: Vocabulary) -> bool:
     """As in 'Alg FR', 'PRP method' and 'Algorithm 1'."""
     for noun, name in (words, words[::-1]):
         if vocabulary.head(noun.text).role == "solver":
-            is_numbered = phrasing is Phrasing.JOINED and name.text[0].isdigit()
+            is_numbered = noun is words[0] and name.text[0].isdigit()
             return is_numbered or (vocabulary.is_method(name.text) and folded(words[0].text) != "method")
     return False
 

@@ -13,6 +13,7 @@ from memgrad_bench.printed.spaced_header import phrases_of
 from memgrad_bench.printed.vocabulary import Vocabulary
 
 _MOST_HEADER_ROWS = 4
+_NUMBERED_METHOD = re.compile(r"(?i)(?<= )(?:algorithm|alg\.?|method) \d")
 
 
 class Kind(Enum):
@@ -244,6 +245,8 @@ def _is_comment(row: Row, vocabulary: Vocabulary) -> bool:
 def _is_header(row: Row, values: Sequence[str], follows_header: bool, vocabulary: Vocabulary) -> bool:
     # Some marks of failure are headers too, as f and Error are.
     numbers = [value for value in values if not value.isalpha() and not vocabulary.solver(value)]
+    if row.words and len(numbers) == len(_NUMBERED_METHOD.findall(row.text)):
+        numbers = []
     if numbers:
         return not follows_header and _has_numbers_as_labels(row, numbers, vocabulary)
     if row.words and _is_prose(row, vocabulary):
@@ -308,7 +311,7 @@ def set_header_rows(table: Table, count: int, vocabulary: Vocabulary) -> None:
             table.header.append(table.body.pop(0))
         else:
             break
-    table.has_known_header = table.has_known_header or bool(table.header)
+    table.has_known_header = bool(table.header)
 
 
 def _may_head(row: Row, vocabulary: Vocabulary) -> bool:

@@ -47,7 +47,8 @@ _NORM_OF_G = re.compile("(\\||\u2016|\u2225|norm)\\W*(g|\u2207|nabla)", re.IGNOR
 _UNIT = re.compile(r"[(\[](s|sec\w*\.?)[)\]]", re.IGNORECASE)
 _NUMBER_OF = re.compile(r"^(number|no\.?|num\.?|#) of ", re.IGNORECASE)
 _CITATION = re.compile(r" ?\[\d+([,\u2013-] ?\d+)*\]")
-_FOOTNOTE = re.compile(rf"(\^\{{[\w,()*{FOOTNOTE_SIGNS}]{{1,3}}\}}|[{FOOTNOTE_SIGNS}])+$")
+_BETA_OF = re.compile(r"^\u03b2(?:_\w)?\^\{(.+)\}(?:_\w)?$")  # a method is often named by its beta
+_FOOTNOTE = re.compile(rf"(\^\{{\(?([a-z]|[\d,]{{1,4}}|[*{FOOTNOTE_SIGNS}]+)\)?\}}|[{FOOTNOTE_SIGNS}])+$")
 _LONGEST_HEADER = 120  # characters
 
 
@@ -153,7 +154,7 @@ class Vocabulary:
             return None
         text = self.aliases.get(text, text)
         shortened = re.sub(r"(?i)\s+(method|algorithm)$|^(alg\.?|algorithm|method)\s+", "", _CITATION.sub("", text))
-        for spelling in (text, shortened, without_footnotes(shortened)):
+        for spelling in (text, shortened, without_footnotes(shortened), _BETA_OF.sub(r"\1", text)):
             label = only_match(spelling, self.solvers, _solver_spelling)
             if label:
                 return label
@@ -165,7 +166,7 @@ class Vocabulary:
         role = _role(text)
         if role and (role == "n" or not self.solver(text)):
             return Head(role)
-        if self.solver(text):
+        if self.solver(text) or text.startswith("\u03b2"):  # the k of a beta is no count of iterations
             return Head(label=text)
         return self._label_with_measures(text)
 

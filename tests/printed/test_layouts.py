@@ -67,6 +67,9 @@ SHAPES = {
     r" \end{longtable}",
     "citations and marks": "Problem,FR [3],PR\N{DAGGER}\nBeale [12],30(2)/70,12/31\nWood^{a},55/120\N{DAGGER},41/99",
     "two spellings": "problem,solver,ni,nf\nBeale,FR,30,70\nBEALE,PR,12,31\nWood,fr,55,120\nwood,Pr,41,99",
+    "a subtitle in each block": "Problem: Beale\nFirst runs\nMethod NI NF\nFR 30 70\nPR 12 31\n"
+    "Problem: Wood\nFirst runs\nMethod NI NF\nFR 55 120\nPR 41 99",
+    "a row of percentages": "Problem;FR;PR\nBeale;30/70;12/31\nWood;55/120;41/99\nPercentage;100%;62%",
     "key=value": "problem=Beale method=FR it=30 nf=70\nproblem=Beale method=PR it=12 nf=31\n"
     "problem=Wood method=FR it=55 nf=120\nproblem=Wood method=PR it=41 nf=99",
 }
@@ -83,6 +86,25 @@ def test_sizes_as_columns(audited):
     problems = [{"name": "raydan1", "n": [10, 100]}]
     cells = audited("Problem,Method,n=10,n=100\nraydan1,FR,1/2,3/4", problems=problems)
     assert [(cell.n, cell.counts["ni"]) for cell in cells] == [(10, 1), (100, 3)]
+
+
+def test_methods_that_are_named_by_a_number_or_by_their_beta(imported, audited):
+    cells, _ = imported("No. Problem Algorithm 1 Algorithm 2.1\nNI/NF NI/NF\n1 Beale 30/70 12/31")
+    assert cells == {("Beale", "Algorithm 1"): "30/70", ("Beale", "Algorithm 2.1"): "12/31"}
+    paper = r"""\[ \begin{array}{ll} 1 & k = 0 \\ 2 & k > 0 \end{array} \]
+        \begin{tabular}{lll} Problem & $\beta_k^{FR}$ & $\beta^{PR}_k$ \\ Beale & 30/70 & 12/31 \end{tabular}"""
+    assert [cell.solver for cell in audited(paper, {"file": "t.txt", "table": 1})] == ["FR", "PR"]
+
+
+def test_a_block_for_each_start(audited):
+    table = "Problem: Beale\nx0 = (2, 0)\nMethod NI\nFR 30\nx0 = (1, 1)\nMethod NI\nFR 12"
+    cells = audited(table, problems=[{"name": "beale", "x0": [[1, 1], [2, 0]]}])
+    assert [cell.counts["ni"] for cell in cells] == [12, 30]
+
+
+@pytest.mark.parametrize("rows", ["Extended\nPowell 1/2/3", "Extended 1/2/3\nPowell"])
+def test_a_name_on_two_lines_gets_a_warning(imported, rows):
+    assert "broken over two lines: 'Extended Powell'" in imported(f"Problem FR\nBeale 3/7/5\n{rows}")[1]
 
 
 def test_one_line_says_how_the_table_was_read_and_what_was_left_out(imported):
