@@ -35,6 +35,7 @@ class Column:
 
 
 SKIPPED = Column(SKIP)
+NUMBERING = Column("number")  # it numbers the rows; a guess makes it the problem, or skips it
 
 
 def stated_column(text: str, vocabulary: Vocabulary) -> Column:
@@ -66,6 +67,10 @@ def _stated_measure(word: str, vocabulary: Vocabulary) -> str:
     if len(word) > 1 and len(measures) == 1:
         return measures[0]
     return ""
+
+
+def replaced(columns: Sequence[Column], old: Column, new: Column) -> list[Column]:
+    return [{old: new}.get(column, column) for column in columns]
 
 
 def columns_text(columns: Sequence[Column]) -> str:

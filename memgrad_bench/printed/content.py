@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from memgrad_bench.config.experiment import COUNTS
-from memgrad_bench.printed.columns import SKIPPED, UNKNOWN, Column, blocks_of
+from memgrad_bench.printed.columns import NUMBERING, SKIPPED, UNKNOWN, Column, blocks_of, replaced
 from memgrad_bench.printed.grid import Row
 from memgrad_bench.printed.marks import is_failure, is_joined_values, is_value
 from memgrad_bench.printed.values import is_real
@@ -41,7 +41,7 @@ def proposed_columns(columns: Sequence[Column], rows: Sequence[Row], vocabulary:
             guess.columns[index] = Column(absent[0])
         elif column == _BLANK or not any(each.has_count for each in guess.columns):
             guess.columns[index] = _placeholder(guess.texts[index])
-    return [column if column != _BLANK else SKIPPED for column in guess.columns]
+    return replaced(guess.columns, _BLANK, SKIPPED)
 
 
 def _placeholder(texts: Sequence[str]) -> Column:
@@ -91,17 +91,17 @@ class _Guess:
         """The column that names the rows may have any header, or none."""
         problems = [index for index, column in enumerate(self.columns) if column == _PROBLEM]
         if problems[1:] and problems[1] == problems[0] + 1 and not self.is_text(problems[0]):
-            self.columns[problems[0]] = Column("number")
+            self.columns[problems[0]] = NUMBERING
         if not problems:
             self.find_unheaded_names()
-        self.columns = [SKIPPED if column.role == "number" else column for column in self.columns]
+        self.columns = replaced(self.columns, NUMBERING, SKIPPED)
 
     def find_unheaded_names(self) -> None:
         first = next((index for index, texts in enumerate(self.texts) if texts), 0)
         column = self.columns[first]
         if column == _SOLVER and self.labels_are(self.vocabulary.is_method) and self.holds_problems(first):
             self.columns[first] = _PROBLEM  # the word 'Method' in the corner heads the row of the solvers
-        elif column.role == "number" and not self.is_beside_names(first):
+        elif column == NUMBERING and not self.is_beside_names(first):
             self.name_like(first, _PROBLEM)
         elif column.role and self.is_beside_names(first):
             self.name_rows(first + 1)
@@ -132,7 +132,7 @@ class _Guess:
         """A table in halves has the same header above the names of each half."""
         old = self.columns[index]
         if old != _BLANK:
-            self.columns = [role if column == old else column for column in self.columns]
+            self.columns = replaced(self.columns, old, role)
         self.columns[index] = role
 
     def holds_known_problems(self, index: int) -> bool:

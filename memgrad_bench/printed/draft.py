@@ -175,11 +175,11 @@ def _problem_lines(row: _Problem, draft: Draft) -> list[str]:
     refusals = {n: _refusal(name, n, starts) for n in sizes or [0]}
     accepted = [n for n, refusal in refusals.items() if not refusal]
     if accepted:
-        lines.append(f"  - {_flow(_with_sizes(entry, [n for n in accepted if n]))}")
+        lines.append(f"  - {_flow(_with_sizes(entry, accepted))}")
     for n, refusal in refusals.items():
         if refusal:
             draft.refused.append(row.label)
-            lines += [f"  # {MARK}: {refusal}.", _comment(entry, [n] if n else [])]
+            lines += [f"  # {MARK}: {refusal}.", _comment(entry, [n])]
     return lines
 
 
@@ -193,7 +193,7 @@ def _unknown_problem_lines(row: _Problem, draft: Draft) -> list[str]:
     _, _, hint = unknown(row.label).message.partition("; ")
     if hint.startswith("`memgrad list"):  # the usual advice, which is no news here
         return [_comment(entry, sizes)]
-    return [f"  # {one_line(hint)}.", _comment(entry, sizes)]
+    return [f"  # {row.label}: {one_line(hint)}.", _comment(entry, sizes)]
 
 
 def _starts(row: _Problem) -> list[Any] | None:
@@ -227,10 +227,11 @@ def _refusal(name: str, n: int, starts: Sequence[Any] | None) -> str:
 
 
 def _with_sizes(entry: dict[str, Any], sizes: Sequence[int]) -> dict[str, Any]:
+    sizes = [n for n in sizes if n]
     if len(sizes) == 1:
         return entry | {"n": sizes[0]}
     if sizes:
-        return entry | {"n": list(sizes)}
+        return entry | {"n": sizes}
     return entry
 
 

@@ -274,7 +274,7 @@ class _Walk:
         if not all(names.values()) or not all(row.cell(index) for index in block.values):
             self.account.pass_over(self.where, "the empty cells", row.line)
         if row.doubt:
-            self.account.doubt(self.where, "a number is read as part of a name", row.line, example=row.doubt)
+            self.account.doubt(self.where, "what may be a value is read as part of a name", row.line, example=row.doubt)
 
         for label, indices in block.groups.items():
             entry = Entry(self.layout, row.line, heading=self.heading)

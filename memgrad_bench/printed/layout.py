@@ -41,7 +41,9 @@ class Layout:
         return layout_error(f"{self.table.where}:{line}: {message}", header, rows, columns, line)
 
     def header_of(self, index: int) -> str:
-        return " ".join(dict.fromkeys(row.cell(index) for row in self.table.header if not row.words)).strip()
+        """The lowest text above a column."""
+        texts = [row.cell(index) for row in reversed(self.table.header) if not row.words]
+        return next(filter(None, texts), "")
 
     @cached_property
     def row_length(self) -> int:

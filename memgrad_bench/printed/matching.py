@@ -79,14 +79,15 @@ class Matcher:
 
     def match(self, entries: Sequence[Entry]) -> tuple[dict[Cell, Entry], list[Stray]]:
         solvers = self.solver_labels(entries)
-        own_rows = None
-        if not self.rows.sizes:
-            own_rows = _own_rows(entries)
+        rows: Sequence[tuple[str, int] | Stray]
+        if self.rows.sizes:
+            rows = [self.row_of(entry) for entry in entries]
+        else:
+            rows = _own_rows(entries)
 
         cells: dict[Cell, Entry] = {}
         strays = []
-        for index, entry in enumerate(entries):
-            row = own_rows[index] if own_rows else self.row_of(entry)
+        for entry, row in zip(entries, rows, strict=True):
             solver = solvers[entry.solver]
             if isinstance(row, Stray) and (solver or row.lacking == "problem"):
                 strays.append(row)
@@ -122,7 +123,7 @@ class Matcher:
         if by_start:
             sizes = list(dict.fromkeys(case.n for case in cases))
         written = written or entry.heading.n
-        n = _size(written, entry) if written else sizes[0]
+        n = _size(written or str(sizes[0]), entry)
         if n not in sizes or (not written and len(sizes) > 1):
             return Stray(entry, "n", sizes)
         if not by_start:
@@ -145,9 +146,8 @@ def _own_rows(entries: Sequence[Entry]) -> list[tuple[str, int]]:
         name, written = entry.problem, entry.n
         if not written:
             name, written = name_and_size(name)
-        written = written or entry.heading.n
         names.append(name)
-        sizes.append(_size(written, entry) if written else 0)
+        sizes.append(_size(written or entry.heading.n or "0", entry))
 
     uses = [(name, (n, entry.x0, entry.solver)) for name, n, entry in zip(names, sizes, entries, strict=True)]
     labels = own_labels(uses)

@@ -42,8 +42,10 @@ class Rows:
             built_in = (name_of(text) or "").removeprefix("andrei:")
             matches = self._by_form.get(folded(text)) or self._by_form.get(_spelling(text))
             matches = matches or self._by_problem.get(built_in)
+            if matches and len(matches) > 1:
+                return None
             if matches:
-                return next(iter(matches)) if len(matches) == 1 else None
+                return next(iter(matches))
         return None
 
     def split(self, typed: str) -> tuple[str | None, str]:

@@ -68,8 +68,8 @@ class Interpreter:
     def read(self, parts: Sequence[Part]) -> Outcome:
         fields = self._fields(parts)
         outcome = Outcome(has_status=bool(fields.get("status") or fields.get("solved")))
-        for name in REALS:
-            number = values.real(fields[name]) if fields.get(name) else None
+        for name in filter(fields.get, REALS):
+            number = values.real(fields[name])
             if number is not None:
                 outcome.reals[name] = number
         if self._status_fails(fields.get("status", "")) or _is_unsolved(fields.get("solved", "")):
@@ -128,8 +128,10 @@ class Interpreter:
         if unnamed:
             pieces = _unnamed_pieces(parts, len(self.counts))
             fields |= _named(" ".join(unnamed), pieces, self._names(len(pieces)), f"as {self.source} says")
-        if NFG in fields:
-            fields["ng" if "nf" in fields else "nf"] = fields.pop(NFG)
+        if NFG in fields and "nf" in fields:
+            fields["ng"] = fields.pop(NFG)
+        elif NFG in fields:
+            fields["nf"] = fields.pop(NFG)
         return fields
 
     def _names(self, length: int) -> Sequence[str]:
@@ -190,8 +192,9 @@ def _split(text: str, count: int, separators: Sequence[str] = (), may_have_more:
         text = text.replace("[", "", 1).replace("]", "", 1)
     if is_failure(text) or (is_unknown_mark(text) and "/" not in text):
         return [text] * count
-    if not separators:
-        separators = _SEPARATORS if count > 1 else ("/",)
+    if not separators and count == 1:  # a comma or a space in one count sets off thousands
+        separators = ("/",)
+    separators = separators or _SEPARATORS
 
     in_parentheses = re.fullmatch(r"(.*\d) ?\(([\d.]+)\)", text)
     spellings = [text]
@@ -220,8 +223,7 @@ def _named(text: str, pieces: Sequence[str], names: Sequence[str], source: str) 
     if len(pieces) != len(names):
         raise _length_error(text, len(names), has_only_counts, source)
     for name, piece in zip(names, pieces, strict=True):
-        is_thousands = re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+", piece) if "." in piece else None
-        if name in COUNTS and "/" in text and values.has_fraction(piece) and not is_thousands:
+        if name in COUNTS and "/" in text and values.has_fraction(piece) and not values.has_thousands_points(piece):
             raise MisfitError(
                 f"'{piece}' in '{text}' is not a count, but stands where {name.upper()} should, {source}; "
                 "a header such as NI/NF/CPU says what a cell holds"
@@ -234,5 +236,7 @@ def _length_error(text: str, length: int, has_only_counts: bool, source: str) ->
     if re.fullmatch(r"[1-5]\d{4}", text):
         cause = "a spreadsheet may have turned the cell into a date's number"
         return MisfitError(f"'{text}' is not {length} counts, {source}; {cause}")
-    noun = "count" if has_only_counts else "value"
+    noun = "value"
+    if has_only_counts:
+        noun = "count"
     return MisfitError(f"'{text}' is not {plural(length, noun)}, {source}, nor a failure such as *")

@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from statistics import median_low
 
-from memgrad_bench.printed.columns import SKIPPED, Column
+from memgrad_bench.printed.columns import NUMBERING, SKIPPED, Column, replaced
 from memgrad_bench.printed.grid import Row
 from memgrad_bench.printed.header import header_columns
 from memgrad_bench.printed.marks import is_value
 from memgrad_bench.printed.spaced_header import Candidate, candidates
-from memgrad_bench.printed.spaced_rows import Fit, cells_by_position, column_borders, fit_rows
+from memgrad_bench.printed.spaced_rows import Fit, cells_by_position, column_borders, fit_rows, is_short_mark
 from memgrad_bench.printed.tables import Table
 from memgrad_bench.printed.vocabulary import Vocabulary
 
@@ -56,10 +56,9 @@ def _columns(candidate: Candidate, vocabulary: Vocabulary) -> list[Column]:
     columns = header_columns(candidate.header, vocabulary)
     if candidate.names is not None:
         columns[candidate.names] = Column("problem")
-    numbering = Column("number")
-    if numbering in columns and Column("problem") not in columns:
-        columns[columns.index(numbering)] = Column("problem")
-    return [SKIPPED if column == numbering else column for column in columns]
+    if NUMBERING in columns and Column("problem") not in columns:
+        columns[columns.index(NUMBERING)] = Column("problem")
+    return replaced(columns, NUMBERING, SKIPPED)
 
 
 def cut_by_columns(table: Table, columns: Sequence[Column], vocabulary: Vocabulary) -> Table:
@@ -91,7 +90,11 @@ def _odd_names(fits: Sequence[Fit], columns: Sequence[Column], vocabulary: Vocab
             is_known = vocabulary.solver
         for name in names:
             if not is_known(name):
-                numbers[name] = sum(map(is_value, name.split()))
+                words = name.split()
+                last = words[-1]
+                numbers[name] = sum(map(is_value, words))
+                if column.role == "solver" and words[1:] and is_short_mark(last) and not vocabulary.is_method(last):
+                    numbers[name] += 1  # it may be a mark of failure
         usual = median_low(list(numbers.values()) or [0])
         odd |= {(index, name) for name in names if numbers[name] > usual}
     return odd

@@ -1,5 +1,6 @@
 """A header in text that is set off by spaces. Its words can be cut into columns in several ways."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
@@ -189,7 +190,8 @@ def _aligned(lines: Sequence[_Line]) -> Candidate | None:
         owners = _owners(line.others, base)
         if owners is None:
             return None
-        rows.append([line.others[owner].text if line.others else "" for owner in owners])
+        texts = [phrase.text for phrase in line.others] or [""]
+        rows.append([texts[owner] for owner in owners])
         for lead in line.leads:
             place = next((index for index, owner in enumerate(owners) if owner >= lead.before), len(base))
             leads.append((place, lead.phrase.start, level, lead))
@@ -215,7 +217,26 @@ def _owners(phrases: Sequence[Word], base: Sequence[Word]) -> list[int] | None:
         return [owner for owner, length in enumerate(cycles) for _ in range(length)]
     if len(cycles) % len(phrases) == 0 and len(set(cycles)) == 1:
         return [index * len(phrases) // len(base) for index in range(len(base))]
-    return None
+    return _owners_by_position(phrases, base)
+
+
+def _owners_by_position(phrases: Sequence[Word], base: Sequence[Word]) -> list[int] | None:
+    """In aligned text, a phrase starts where its first column does, or else is centred on its columns."""
+    if len(_chunks(phrases)) < len(phrases) or len(_chunks(base)) < len(base):
+        return None
+    starts = [phrase.start for phrase in phrases]
+    if set(starts) <= {word.start for word in base}:
+        owners = [max(bisect_right(starts, word.start) - 1, 0) for word in base]
+    else:
+        owners = [_nearest(phrases, word) for word in base]
+    if len(set(owners)) < len(phrases):
+        return None
+    return owners
+
+
+def _nearest(phrases: Sequence[Word], word: Word) -> int:
+    distances = [abs(phrase.start + phrase.end - word.start - word.end) for phrase in phrases]
+    return distances.index(min(distances))
 
 
 def _cycles(phrases: Sequence[Word]) -> list[int]:

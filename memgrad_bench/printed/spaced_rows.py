@@ -135,7 +135,7 @@ class _Fitter:
 
         first = self.group_starts.get(index, index)
         mark = _text(words[end - 1 : end])
-        if first < index and (is_failure(mark) or _is_short_mark(mark)):
+        if first < index and (is_failure(mark) or is_short_mark(mark)):
             cost = self.cost(index, words[end - 1 : end], is_placed=False) or 0
             yield first, end - 1, Fit(cost, (mark,) * (index - first + 1))
 
@@ -198,11 +198,10 @@ class _Fitter:
 
     def word_cost(self, index: int, word: str) -> int | None:
         role = self.columns[index].role
-        if role == "n":
-            is_size = (word[0].isdigit() and not is_joined_values(word)) or word.lower().startswith("n=")
-            return 0 if is_size else None
-        if role == "measure":
-            return 0 if self.vocabulary.head(word).measures else None
+        if (role == "n" and _is_size(word)) or (role == "measure" and self.vocabulary.head(word).measures):
+            return 0
+        if role in ("n", "measure"):
+            return None
         if role != "x0" and word.startswith("(") and "," in word and Column("x0") in self.columns:
             return None  # it is the start
         if is_value(word) or word == NOT_RECORDED:
@@ -215,8 +214,9 @@ class _Fitter:
         text = _text(words)
         if role == "solver" and self.vocabulary.solver(text):
             return _KNOWN_NAME
-        if any(is_joined_values(word.text) or is_real(word.text) for word in words[1:]):
-            return _KNOWN_NAME if text in self.vocabulary.problems else None
+        has_value = any(is_joined_values(word.text) or is_real(word.text) for word in words[1:])
+        if has_value and text not in self.vocabulary.problems:
+            return None
         cost = 0
         if _has_wide_gap(words):
             cost += _GAP_INSIDE
@@ -246,7 +246,7 @@ class _Fitter:
             elif cell and column.role not in (SKIP, "x0", "measure") and column.measures != ("status",):
                 others.append(cell)
         values = sum(map(is_value, others))
-        short_marks = sum(map(_is_short_mark, others))
+        short_marks = sum(map(is_short_mark, others))
         if 2 * values > len(others) or (values and values + short_marks == len(others)):
             return fit
         if others and any(map(self.vocabulary.is_problem, names)):
@@ -254,7 +254,11 @@ class _Fitter:
         return None
 
 
-def _is_short_mark(word: str) -> bool:
+def _is_size(word: str) -> bool:
+    return (word[0].isdigit() and not is_joined_values(word)) or word.lower().startswith("n=")
+
+
+def is_short_mark(word: str) -> bool:
     return len(word) <= 4 and is_unknown_mark(word) and word.isupper()
 
 

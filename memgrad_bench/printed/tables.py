@@ -180,7 +180,7 @@ class _Cutter:
         if _is_prose(row, self.vocabulary):
             return False
         if len(row.cells) > 1:
-            return _repeats(row) or _repeats(neighbour)
+            return _repeats(row) or _repeats(neighbour) or _names_solvers(row, neighbour, self.vocabulary)
         head = self.vocabulary.head(row.text)
         is_indented = row.words[0].start > neighbour.words[0].end
         return bool(head.role or head.measures) or (is_indented and row.line < neighbour.line)
@@ -263,7 +263,8 @@ def _is_header(row: Row, values: Sequence[str], follows_header: bool, vocabulary
     if row.words and not heads[0].role and 2 * len(known) < len(texts):
         return False
     roles = sum(bool(head.role) for head in heads)
-    if roles > 1 or (any(head.has_count for head in heads) and (len(known) > 1 or not follows_header)):
+    may_be_row = follows_header or values  # with one word such as NI, it may be a row for that measure
+    if roles > 1 or (any(head.has_count for head in heads) and (len(known) > 1 or not may_be_row)):
         return True
     if values and not (roles and not follows_header):
         return False
@@ -289,6 +290,17 @@ def _is_prose(row: Row, vocabulary: Vocabulary) -> bool:
     small_words = [word for word in row.cells if word.isalpha() and word.islower() and len(word) > 1]
     unknown = {word for word in small_words if not (vocabulary.is_header_word(word) or vocabulary.is_method(word))}
     return len(unknown) >= 3 and 3 * len(unknown) >= len(row.cells)
+
+
+def _names_solvers(row: Row, neighbour: Row, vocabulary: Vocabulary) -> bool:
+    """Whether a row of abbreviations stands below a count, or above a row that has one count several times."""
+    heads = [vocabulary.head(word) for word in neighbour.cells]
+    if any(head.role == "solver" for head in heads) or any(word.istitle() or word.islower() for word in row.cells):
+        return False
+    counts = [measure for head in heads if head.has_count for measure in head.measures]
+    if row.line > neighbour.line:
+        return bool(counts)
+    return len(set(counts)) < len(counts)
 
 
 def _repeats(row: Row) -> bool:

@@ -27,12 +27,16 @@ _POWER_OF_TEN = re.compile(r"(?:(\d{1,3}) ?[x\xd7\xb7*] ?)?10\^\{?(\d)\}?|(\d)[e
 
 def is_real(text: str) -> bool:
     """Whether it is one number that cannot be a count."""
-    return bool(_REAL.fullmatch(text)) and not _THOUSANDS_WITH_POINTS.fullmatch(text) and not _WHOLE.fullmatch(text)
+    return bool(_REAL.fullmatch(text)) and not has_thousands_points(text) and not _WHOLE.fullmatch(text)
 
 
 def has_fraction(text: str) -> bool:
     """Whether it is written as a time or a norm would be. Unlike `is_real`, this holds for 1.250 and 2.00 too."""
     return bool(_REAL.fullmatch(text))
+
+
+def has_thousands_points(text: str) -> bool:
+    return bool(_THOUSANDS_WITH_POINTS.fullmatch(text))
 
 
 def without_footnote(text: str) -> str:

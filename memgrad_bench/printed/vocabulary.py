@@ -146,7 +146,9 @@ class Vocabulary:
 
     def is_header_word(self, text: str) -> bool:
         head = self.head(text)
-        return bool(head.role or self.solver(head.label) or (head.measures and (head.has_count or not head.label)))
+        if head.role or self.solver(head.label):
+            return True
+        return head.has_count or bool(head.measures and not head.label and SKIP not in head.measures)
 
     def _solver(self, text: str) -> str | None:
         """The config's label for the solver that the text names."""
