@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import yaml
 
-from commands import rows
+from commands import ROOT, rows
 from memgrad_bench import InputError
 from memgrad_bench.auditing.published import printed_cells
 from memgrad_bench.config.load import Config
@@ -70,6 +70,8 @@ SHAPES = {
     "a subtitle in each block": "Problem: Beale\nFirst runs\nMethod NI NF\nFR 30 70\nPR 12 31\n"
     "Problem: Wood\nFirst runs\nMethod NI NF\nFR 55 120\nPR 41 99",
     "a row of percentages": "Problem;FR;PR\nBeale;30/70;12/31\nWood;55/120;41/99\nPercentage;100%;62%",
+    "centred labels above different measures": "           FR             PR\nProblem  NI  NF    Iter  Nfunc  CPU\n"
+    "Beale    30  70    12    31     0.1\nWood     55  120   41    99     0.2",
     "key=value": "problem=Beale method=FR it=30 nf=70\nproblem=Beale method=PR it=12 nf=31\n"
     "problem=Wood method=FR it=55 nf=120\nproblem=Wood method=PR it=41 nf=99",
 }
@@ -94,6 +96,23 @@ def test_methods_that_are_named_by_a_number_or_by_their_beta(imported, audited):
     paper = r"""\[ \begin{array}{ll} 1 & k = 0 \\ 2 & k > 0 \end{array} \]
         \begin{tabular}{lll} Problem & $\beta_k^{FR}$ & $\beta^{PR}_k$ \\ Beale & 30/70 & 12/31 \end{tabular}"""
     assert [cell.solver for cell in audited(paper, {"file": "t.txt", "table": 1})] == ["FR", "PR"]
+
+
+@pytest.mark.parametrize(
+    "table", ["Problem Iter\nNEW VLS\nBeale 30 12", "NEW VLS\nProblem Iter Iter/CPU\nBeale 30 12/0.5"]
+)
+def test_solvers_of_unknown_names_above_or_below_their_count(imported, table):
+    assert imported(table)[0] == {("Beale", "NEW"): "30", ("Beale", "VLS"): "12"}
+
+
+def test_a_row_that_can_be_shared_among_the_columns_in_two_ways_is_refused(imported):
+    _, said = imported("Problem Method NI\nBeale FR 3\nNet One Two 5", code=2)
+    assert "t.txt:3: it cannot be told which columns" in said
+
+
+def test_beside_a_solver_its_name_with_a_mark_is_another(audited, caplog):
+    assert [cell.counts["ni"] for cell in audited("Problem,PR^{a},PR\nBeale,1/2,3/4")] == [3]
+    assert "by PR^{a} matches no run" in caplog.text
 
 
 def test_a_block_for_each_start(audited):
@@ -122,6 +141,9 @@ def test_one_line_says_how_the_table_was_read_and_what_was_left_out(imported):
         ("Problem,FR,Remarks\nBeale,3/7/5,checked", "t.txt:1: column 3 ('Remarks') is not understood"),
         ("Problem,FR,mod\nBeale,3/7/5,1", "t.txt:1: column 3 ('mod') is not understood"),
         ("Problem,FR\nBeale,3/7/5\n#Wood,4/8/6", "t.txt:3: this row is a comment"),
+        ("Problem,FR,Time\nBeale,3/7/5", "t.txt:2: this row has fewer cells"),
+        ("Problem,FR,gnorm\nBeale,3/7/5,nan", "t.txt:2: f or |g| is not finite"),
+        ("<tr><td>Problem<td>FR<tr><td>Beale<td>3/7/5\n<tr hidden><td>Wood<td>1/2/3", "t.txt:2: hidden rows"),
         ("Problem,FR\nBeale,3/7/5\nWood,", "t.txt:3: this problem has no counts"),
         ("Problem,FR\nBeale,3/7/5^{2}", "t.txt:2: the mark after a count is passed over"),
         ("Problem,FR\nBeale,3/7/5\nName,Start\nWood,1.5", "t.txt:3: table 2 is not understood"),
@@ -218,6 +240,7 @@ def test_a_solver_keeps_its_letter_case_whatever_the_file_is_called(memgrad, wri
 
 
 def test_names_that_share_a_cell_stay_apart(imported):
+    assert list(imported("Problem,PR [1],PR [2]\nBeale,1/2/3,4/5/6")[0]) == [("Beale", "PR"), ("Beale", "PR [2]")]
     assert list(imported("Problem,PR^{*},PR,pr\nBeale,1/2/3,4/5/6,7/8/9")[0]) == [
         ("Beale", label) for label in ("PR*", "PR", "pr")
     ]
@@ -322,3 +345,11 @@ def test_our_own_latex_reads_back(memgrad, write, style):
     cells = printed_cells(Config("c.yaml", Path("results/c/table.tex")))
     runs = rows("results/c/runs.csv")
     assert [cell.counts for cell in cells] == [{name: int(run[name]) for name in ("ni", "nf", "ng")} for run in runs]
+
+
+def test_the_example_in_the_docs(memgrad, write):
+    page = (ROOT / "docs/printed_tables.md").read_text(encoding="utf-8")
+    table, _ = re.findall(r"(?s)```text\n(.*?)```", page)
+    write("paper.txt", table)
+    for command, output in re.findall(r"(?s)```console\n\$ memgrad (.*?)\n(.*?)```", page):
+        assert output in memgrad(*command.split()).output.replace("\\", "/")
