@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -180,3 +181,23 @@ def progress_bar(total: int) -> Iterator[Callable[[int, str], object]]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=total)
         yield lambda done, name: bar.update(task, completed=done, description=name)
+
+
+class LongProgress:
+    """The progress of a command that may take many minutes: a bar in a terminal, and elsewhere a line now and then."""
+
+    _SECONDS_BETWEEN_LINES = 20
+
+    def __init__(self, unit: str = "runs of this step") -> None:
+        self._unit = unit
+        self._last_line = time.monotonic()
+
+    @contextmanager
+    def __call__(self, total: int) -> Iterator[Callable[[int, str], object]]:
+        def write_line(done: int, name: str) -> None:
+            if time.monotonic() >= self._last_line + self._SECONDS_BETWEEN_LINES:
+                self._last_line = time.monotonic()
+                note(f"{done} of {total} {self._unit}; now: {name}")
+
+        with progress_bar(total) as show:
+            yield show if sys.stderr.isatty() else write_line

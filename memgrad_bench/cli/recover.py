@@ -1,24 +1,19 @@
 """memgrad recover"""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
 from memgrad_bench import api
 from memgrad_bench.cli.common import (
+    LongProgress,
     backend_option,
     completing,
     jobs_option,
     note,
-    progress_bar,
     published_option,
     terminal_width,
 )
-
-_SECONDS_BETWEEN_LINES = 20
 
 
 @click.command("recover")
@@ -59,7 +54,7 @@ def command(
     """
     from memgrad_bench.core.shell import command_line
 
-    recovered = api.recover_program(config, published, seconds, known, jobs, backend, _progress)
+    recovered = api.recover_program(config, published, seconds, known, jobs, backend, LongProgress("s"))
     click.echo(api.recovery_text(recovered.config, recovered.found, terminal_width()), nl=False)
     note(f"The scan took {recovered.found.seconds:.0f} s.")
     if output and not recovered.found.finds:
@@ -68,21 +63,3 @@ def command(
         reading = recovered.write(output)
         flags = ["--reading", reading] if reading else []
         note(f"Wrote {output}. To compute the table with it: {command_line('memgrad', 'run', output, *flags)}")
-
-
-@contextmanager
-def _progress(seconds: int) -> Iterator[Callable[[int, str], object]]:
-    """A bar in a terminal. Elsewhere a line now and then, since a scan may take minutes."""
-    if sys.stderr.isatty():
-        with progress_bar(seconds) as show:
-            yield show
-        return
-    last_line = 0
-
-    def write_line(elapsed: int, work: str) -> None:
-        nonlocal last_line
-        if elapsed >= last_line + _SECONDS_BETWEEN_LINES:
-            last_line = elapsed
-            note(f"{elapsed} of at most {seconds} s: {work}")
-
-    yield write_line

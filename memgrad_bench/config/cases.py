@@ -6,7 +6,7 @@ One entry can give many rows: one for each member of a set, each value in a list
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +46,7 @@ class Case:
     label: str
     n: int
     spec: ProblemSpec
+    n_is_default: bool = field(default=False, compare=False)  # whether the config leaves n to the problem
 
 
 class _SharedOptions:
@@ -244,7 +245,9 @@ def _by_name(
             raise
         # n has a column of its own, so the label does not repeat it.
         shown = [(key, value) for key, value in picked if canonical(key) != "n"]
-        yield from _from_each_start(entry, grid_label(title, shown), n, named)
+        n_is_default = "n" in found.entry.options and "n" not in map(canonical, options)
+        for case in _from_each_start(entry, grid_label(title, shown), n, named):
+            yield replace(case, n_is_default=n_is_default)
 
 
 def _title(entry: ProblemEntry, label: str | None, found: FoundProblem) -> str:

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from memgrad_bench.config.catalogue import resolve_problem
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.errors import InputError
-from memgrad_bench.core.messages import plural
+from memgrad_bench.core.messages import plural, some_of
 from memgrad_bench.core.problem import Member
 
 _REACH = 120  # how far from the given n a better one is sought; every multiple of 2, 3, 4, 5 and 8 repeats within this
 _MOST_REASONS = 6
+_MOST_NAMES = 12  # for one reason
 
 
 def refuse_unsuitable_size(members: Sequence[Member], n: int, code: Code) -> None:
@@ -24,7 +25,7 @@ def refuse_unsuitable_size(members: Sequence[Member], n: int, code: Code) -> Non
     if not at_fault:
         return
 
-    reasons = [f"{reason} for {', '.join(names)}" for reason, names in names_by_reason.items()]
+    reasons = [f"{reason} for {some_of(names, _MOST_NAMES)}" for reason, names in names_by_reason.items()]
     if len(reasons) > _MOST_REASONS:
         reasons[_MOST_REASONS:] = ["and so on"]
     message = f"n = {n} does not suit {plural(len(at_fault), 'problem')} of this set: {'; '.join(reasons)}. "

@@ -2,6 +2,8 @@
 
 import logging
 import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 MAX_MESSAGE = 1000
 _MAX_VALUE = 60
@@ -9,11 +11,30 @@ _MAX_VALUE = 60
 notes = logging.getLogger("memgrad")  # for what the user should know, but that stops nothing
 
 
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """For checking settings that memgrad has chosen itself, about which a warning would only confuse the user."""
+    was_disabled = notes.disabled
+    notes.disabled = True
+    try:
+        yield
+    finally:
+        notes.disabled = was_disabled
+
+
 def plural(count: int, noun: str) -> str:
     """A count with its noun, as in '1 cell' and '5 cells'."""
     if count == 1:
         return f"1 {noun}"
     return f"{count} {noun}s"
+
+
+def some_of(texts: Sequence[str], most: int) -> str:
+    """A list in words, of which at most so many items are named."""
+    listed = ", ".join(texts[:most])
+    if len(texts) > most:
+        return f"{listed}, and {len(texts) - most} more"
+    return listed
 
 
 def brief(value: object) -> str:

@@ -48,6 +48,7 @@ class Facts:
     offers_next: bool = False  # it tells its line search the direction that would follow a trial point
     needs: Needs | None = None  # set for a peer, which is a solver of another library
     # Of a line search:
+    any_cost: bool = False  # correct programs of it differ without bound in NF and NG, as exact searches do
     needs_next: bool = False  # it tests the direction that would follow
     # For each `procedure` that has options of its own, the dataclass that holds them.
     procedures: Mapping[str, type] = field(default_factory=dict)

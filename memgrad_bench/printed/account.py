@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from memgrad_bench.core.messages import brief, notes
+from memgrad_bench.core.messages import brief, notes, some_of
 
 _MOST_RANGES = 50
 _MOST_EXAMPLES = 5
@@ -84,10 +84,3 @@ def lines_text(lines: Iterable[int], most: int = _MOST_RANGES) -> str:
         runs[-1].append(line)
     ranges = ["-".join(map(str, sorted({run[0], run[-1]}))) for run in runs]
     return f"lines {some_of(ranges, most)}"
-
-
-def some_of(texts: list[str], most: int) -> str:
-    listed = ", ".join(texts[:most])
-    if len(texts) > most:
-        return f"{listed}, and {len(texts) - most} more"
-    return listed

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from memgrad_bench.config.printed_table import StatedLayout
 from memgrad_bench.core.errors import InputError
-from memgrad_bench.core.messages import plural
-from memgrad_bench.printed.account import Account, some_of
+from memgrad_bench.core.messages import plural, some_of
+from memgrad_bench.printed.account import Account
 from memgrad_bench.printed.columns import stated_column
 from memgrad_bench.printed.files import grids_of
 from memgrad_bench.printed.grid import Grid

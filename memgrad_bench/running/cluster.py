@@ -3,12 +3,14 @@ stuck costs one task there too. A user's source files travel with the tasks."""
 
 import asyncio
 import logging
+import math
 import multiprocessing
 import os
 import re
 import socket
 import tempfile
 import threading
+import time
 import uuid
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -24,7 +26,7 @@ from memgrad_bench.core.result import Status
 from memgrad_bench.running.environment import Environment, environment, source_digest
 from memgrad_bench.running.parcel import Parcel
 from memgrad_bench.running.pool import Worker
-from memgrad_bench.running.tasks import Done, T, Task, Unfinished
+from memgrad_bench.running.tasks import Done, OutOfTime, T, Task, Unfinished
 
 CONNECT_SECONDS = 5
 IDLE_SECONDS = 30  # after which a node's process ends, should the command be killed before it can say so
@@ -59,7 +61,7 @@ class ClusterPool:
         return []
 
     def perform_all(
-        self, tasks: Sequence[Task[T]], code: Code
+        self, tasks: Sequence[Task[T]], code: Code, deadline: float = math.inf
     ) -> Generator[tuple[int, Done[T] | Unfinished], None, None]:
         import distributed
 
@@ -79,7 +81,9 @@ class ClusterPool:
                 if not isinstance(result, Done | Unfinished):
                     raise result
                 yield indices[future.key], result
-        except InputError:
+                if time.time() > deadline:
+                    raise OutOfTime
+        except (InputError, OutOfTime):
             raise
         except (Exception, asyncio.CancelledError) as error:
             raise InputError(

@@ -41,7 +41,7 @@ def file_digest(file: str | Path) -> str:
 def source_digest() -> str:
     """A digest of all of memgrad's source that a worker runs."""
     package = Path(__file__).parents[1]
-    folders = [package / name for name in ("arithmetic", "core", "formula", "solvers", "config", "running")]
+    folders = [package / name for name in ("arithmetic", "core", "formula", "solvers", "config", "running", "recovery")]
     folders.append(Path(str(resources.files("memgrad_problems"))))
     files = [file for folder in folders for kind in ("*.py", "*.yaml") for file in folder.rglob(kind)]
     return hashlib.sha256("".join(sorted(map(file_digest, files))).encode()).hexdigest()

@@ -1,12 +1,13 @@
 """Worker processes on this machine. Each has an executor of its own, so a crash or a kill costs one task alone."""
 
+import math
 import multiprocessing
 import re
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from queue import Empty, LifoQueue, SimpleQueue
-from time import perf_counter
+from time import perf_counter, time
 from typing import Any, TypeVar
 
 import loky
@@ -17,7 +18,7 @@ from memgrad_bench.running import worker
 from memgrad_bench.running.environment import Environment, environment
 from memgrad_bench.running.loaded import Place
 from memgrad_bench.running.processes import new_executor
-from memgrad_bench.running.tasks import Done, T, Task, Unfinished
+from memgrad_bench.running.tasks import Done, OutOfTime, T, Task, Unfinished
 
 R = TypeVar("R")
 
@@ -96,7 +97,7 @@ class LocalPool:
         self.threads = ThreadPoolExecutor(len(self.workers))
 
     def perform_all(
-        self, tasks: Sequence[Task[T]], code: Code
+        self, tasks: Sequence[Task[T]], code: Code, deadline: float = math.inf
     ) -> Generator[tuple[int, Done[T] | Unfinished], None, None]:
         """Start the tasks in order, and yield each one's index and outcome as it ends."""
 
@@ -113,6 +114,8 @@ class LocalPool:
             future.add_done_callback(ended.put)
         try:
             while indices:
+                if time() > deadline:
+                    raise OutOfTime
                 try:
                     future = ended.get(timeout=0.2)  # on Windows, only a timed wait hears Ctrl-C
                 except Empty:

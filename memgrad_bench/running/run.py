@@ -66,6 +66,7 @@ class Run:
     minimum: float | None = None  # the problem's, if known
     start: str = ""  # x0, in short
     uphill: int = 0  # how many of the restarts replaced a direction that was not downhill
+    earlier: Sequence[Mapping[str, int] | None] = ()  # in an audit, the counts at which other stopping tests held
 
     @property
     def converged(self) -> bool:

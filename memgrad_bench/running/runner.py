@@ -77,6 +77,7 @@ class Runner:
         self.backend = backend and usable_backend(backend)
         self.fresh = fresh
         self.progress = progress or no_progress
+        self.deadline = math.inf  # by `time.time`; after it, `perform` raises OutOfTime
         self._performed = 0
         self._reused = 0
         self._outcomes: dict[str, Any] = {}  # by the key of the task
@@ -176,7 +177,7 @@ class Runner:
         unfinished = {index: each.name for index, each in enumerate(pending)}
         with self.progress(len(tasks)) as show:
             show(0, pending[0].name)
-            for index, ended in self._pool.perform_all(tasks, code):
+            for index, ended in self._pool.perform_all(tasks, code, self.deadline):
                 key, task, name, _ = pending[index]
                 if isinstance(ended, Done):
                     if self.store:
@@ -184,7 +185,7 @@ class Runner:
                     self._outcomes[key] = ended.outcome
                 else:
                     self._outcomes[key] = ended
-                if task.work is solve:
+                if task.solver is not None:
                     self._performed += 1
                 del unfinished[index]
                 under_way = next(iter(unfinished.values()), name)  # the tasks start in order

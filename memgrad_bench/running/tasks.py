@@ -17,10 +17,14 @@ from memgrad_bench.running.environment import Environment, versions
 from memgrad_bench.running.inputs import Reads
 from memgrad_bench.running.run import Run, TracePoint
 from memgrad_bench.solvers.build import build_solver
-from memgrad_bench.solvers.driver import drive
+from memgrad_bench.solvers.driver import Observer, drive
 from memgrad_bench.solvers.spec import SolverSpec
 
 T = TypeVar("T")
+
+
+class OutOfTime(Exception):
+    """The time that the user allowed is over."""
 
 
 @dataclass(frozen=True)
@@ -79,13 +83,13 @@ class Task(Generic[T]):
         return tuple(map(code.digest, self.references()))
 
 
-def solve(task: Task[Run], problem: Problem, code: Code) -> Run:
-    """One run."""
+def solve(task: Task[Run], problem: Problem, code: Code, observer: Observer | None = None) -> Run:
+    """One run. An `observer` sees its iterates in place of the trace."""
     assert task.solver is not None
     trace = _Trace()
     method = build_solver(task.solver, code.lookup)
     began = process_time()
-    end = drive(method, problem.fun, problem.jac, problem.x0, task.stop, trace.add)
+    end = drive(method, problem.fun, problem.jac, problem.x0, task.stop, observer or trace.add)
     return Run(
         cpu=process_time() - began,
         minimum=None if problem.minimum is None else float(problem.minimum),

@@ -34,7 +34,7 @@ def test_extended_rosenbrock_needs_an_even_n():
         ({"options": {"beta": {"t": 1}}}, "beta: 'name' is missing"),
         ({"options": {"restart": 0}}, "restart: must be"),
         ({"method": "lbfgs", "options": {"line_search": "grippo-lucidi"}}, "not lbfgs"),
-        ({"stop": {"gtoll": 1}}, "stop.gtoll: unknown option 'gtoll'; did you mean 'gtol'"),
+        ({"stop": {"gtoll": 1}}, "stop.gtoll: unknown option 'gtoll'; the tolerance for .g. is 'gtol'"),
     ],
 )
 def test_bad_arguments_are_refused_before_any_evaluation(arguments, words):

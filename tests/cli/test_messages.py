@@ -54,8 +54,8 @@ def test_too_many_reruns_are_refused(write, memgrad):
     sizes = list(range(1, 301))
     write("p.csv", "problem,n,A\n" + "".join(f"raydan2,{n},1/2/3\n" for n in sizes))
     write("c.yaml", f"solvers: {{A: cg}}\nproblems: [{{name: raydan2, n: {sizes}}}]\npublished: p.csv")
-    # 300 rows, by the config, its 1,000 reruns and 16 variants
-    assert "305,100 runs; the limit is 200,000" in memgrad("audit", "c.yaml", "--reruns", 1000, code=2).stderr
+    # 300 rows, by the config and its 1,000 reruns
+    assert "300,300 runs; the limit is 200,000" in memgrad("audit", "c.yaml", "--reruns", 1000, code=2).stderr
 
 
 def test_closed_streams(write):
