@@ -61,7 +61,12 @@ def _two_loops(g: Vector, pairs: Sequence[_Pair], gamma: float) -> tuple[Vector,
     return d, product
 
 
-@method("lbfgs", line_search={"rule": "strong-wolfe", "first": 1.0, "c2": 0.9}, **GRADIENT_METHOD)
+@method(
+    "lbfgs",
+    line_search={"rule": "strong-wolfe", "first": 1.0, "c2": 0.9},
+    customary={"memory": [5, 10, 3, 7, 20]},
+    **GRADIENT_METHOD,
+)
 def lbfgs(objective: Objective, point: Point, *, memory: Memory = 5, line_search: LineSearch) -> Iterator[Point]:
     """The limited-memory BFGS method of Liu and Nocedal (1989).
 
@@ -184,7 +189,22 @@ def _conjugated(s: Vector, y: Vector, sy: float, t: float, pairs: Sequence[_Pair
     return _Pair(s, y, t * sy)
 
 
-@method("barzilai-borwein", line_search={"rule": "nonmonotone", "first": 1.0}, **GRADIENT_METHOD)
+# Codes differ in the first step, and in the step after s'y <= 0. The initial step of the search can imitate both.
+_BB_STEPS = [
+    1,
+    "norm(g) / norm(d) if k == 0 or s @ y <= 0 else 1",
+    "norm(g) / (norm(d) * norm(g, inf)) if k == 0 else 1",
+    "1 / norm(d) if k == 0 or s @ y <= 0 else 1",
+    "norm(g) / norm(d) if k == 0 else (1 if s @ y > 0 else 1e3 * norm(g) / norm(d))",
+]
+
+
+@method(
+    "barzilai-borwein",
+    line_search={"rule": "nonmonotone", "first": 1.0},
+    customary={"line_search.first": _BB_STEPS},
+    **GRADIENT_METHOD,
+)
 def barzilai_borwein(objective: Objective, point: Point, *, line_search: LineSearch) -> Iterator[Point]:
     """The gradient method of Barzilai and Borwein (1988), with a nonmonotone search.
 

@@ -18,7 +18,10 @@ def vls(step: Step) -> float:
     return -dot(step.g, step.g - t * step.g_prev) / dot(step.d_prev, step.g_prev)
 
 
-@line_search("grippo-lucidi", needs_next=True, descends=True, fixes_every_trial=True)
+_CUSTOMARY = {"tau": [1.5, 1, 3, 2], "rho": [0.5, 0.8, 0.3, 0.65], "delta": [0.01, 1e-4, 0.1]}
+
+
+@line_search("grippo-lucidi", needs_next=True, customary=_CUSTOMARY, descends=True, fixes_every_trial=True)
 def grippo_lucidi(
     ray: Ray,
     *,

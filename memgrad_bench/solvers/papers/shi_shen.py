@@ -28,6 +28,7 @@ def _check(options: dict[str, Any]) -> None:
     check=_check,
     line_search={"rule": "armijo", "first": 1.0, "shrink": 0.87, "c1": 0.38},
     slow=True,
+    customary={"s": [3, 5, 2.1, 10], "estimate": ["bb1", "bb2"], "l1": [0, 0.1, 1]},
     **GRADIENT_METHOD,
 )
 def shi_shen(

@@ -23,7 +23,9 @@ def _check(options: Mapping[str, Any]) -> None:
         raise InputError("sigma1 must not be above sigma2", "sigma1")
 
 
-@method("yu-zang-liu", check=_check, slow=True, **GRADIENT_METHOD)
+@method(
+    "yu-zang-liu", check=_check, customary={"shrink": [0.5, "interpolate", 0.1, 0.8, 0.3]}, slow=True, **GRADIENT_METHOD
+)
 def yu_zang_liu(
     objective: Objective,
     point: Point,

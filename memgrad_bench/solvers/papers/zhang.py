@@ -13,8 +13,10 @@ from memgrad_bench.core.result import Halt, Status
 from memgrad_bench.solvers.registries import GRADIENT_METHOD, method
 from memgrad_bench.solvers.searches.trials import Trials
 
+_CUSTOMARY = {"rho": [0.5, 0.65, 0.25, 0.1], "mu": [0.1, 1e-3, 0.38], "l0": [1, 0.1, 10, 0.01]}
 
-@method("zhang", slow=True, **GRADIENT_METHOD)
+
+@method("zhang", slow=True, customary=_CUSTOMARY, **GRADIENT_METHOD)
 def zhang(
     objective: Objective,
     point: Point,

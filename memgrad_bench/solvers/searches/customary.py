@@ -21,7 +21,6 @@ FIRST_TRIAL: dict[str, list[Any]] = {
 }
 BACKTRACKING: dict[str, list[Any]] = {**FIRST_TRIAL, "shrink": [0.5, 0.25, 0.5, 0.8], "c1": [1e-4, 0.1]}
 WOLFE: dict[str, list[Any]] = {
-    "procedure": ["more-thuente", "zoom", "bisection"],
     **FIRST_TRIAL,
     "slopes": ["needed", "always"],
     "c1": [1e-4, 1e-2],
