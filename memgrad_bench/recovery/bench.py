@@ -20,7 +20,7 @@ from memgrad_bench.recovery.goals import NO_WAYS, Goals, Ways
 from memgrad_bench.recovery.statement import Program, Statement
 from memgrad_bench.recovery.stops import StopWatch
 from memgrad_bench.recovery.tree import Leaf, Tree
-from memgrad_bench.running.tasks import Task, solve
+from memgrad_bench.running.tasks import OutOfTime, Task, solve
 from memgrad_bench.solvers.build import build_solver
 from memgrad_bench.solvers.driver import drive
 from memgrad_bench.solvers.spec import SolverSpec
@@ -28,10 +28,6 @@ from memgrad_bench.solvers.spec import SolverSpec
 _MOST_TRIALS = 100  # for each iteration, in a table that prints no NF
 
 _built_in_problems: dict[str, Problem] = {}  # kept from one task to the next, since some take long to build
-
-
-class OutOfTime(Exception):
-    """The time that the user allowed is over."""
 
 
 @dataclass(frozen=True)
@@ -135,7 +131,7 @@ class Bench:
                 watch.observe(k, point)
 
         problem = self._problem(clue)
-        stop = replace(stop, max_seconds=self._seconds_left())
+        stop = replace(stop, max_seconds=min(stop.max_seconds or math.inf, self._seconds_left()))
         result = drive(build_solver(spec, self._code.lookup), problem.fun, problem.jac, problem.x0, stop, observe)
         self._seconds_left()  # a run that the clock cut short shows nothing
         return counts, result

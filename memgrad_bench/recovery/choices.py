@@ -92,7 +92,9 @@ INTERPOLATED_SHRINKS = (
 def usual_values(statement: Statement, in_bracket: bool = False) -> dict[str, Sequence[Any]]:
     """The values for each setting that this column has, whether the config states it or not."""
     spec = statement.spec
-    values: dict[str, Sequence[Any]] = dict(method_facts(spec).customary)
+    values: dict[str, Sequence[Any]] = {
+        name: each for name, each in method_facts(spec).customary.items() if name != FIRST
+    }
     values |= {SEARCH + name: each for name, each in search_facts(spec).customary.items()}
     if "restart" in method_facts(spec).customary:
         values["restart"] = (*UPHILL, *RESTARTS)

@@ -123,6 +123,8 @@ def change_of(statement: Statement, fit: Fit) -> dict[str, Any]:
 
 def examine(workshop: Workshop, config: Config, group: Group, clues: Sequence[Clue], selected: Fit) -> Find:
     """Improve the fit that a scan has selected, and run it on all the `clues` of its columns."""
+    if not workshop.improves:
+        return _confirmed(workshop, config, group, clues, selected, selected, None)
     steps = list(improvements(workshop, group, selected))
     best = _confirmed(workshop, config, group, clues, selected, *steps[-1])
     if len(steps) == 1 or len(clues) == len(group.clues):

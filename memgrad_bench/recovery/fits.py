@@ -107,7 +107,7 @@ def _matches(
     goals = Goals(clue, [Way(table, counting) for counting in countings])
     if not goals or (clue.has_path and not bench.path(program, clue, goals).met(goals)):
         return
-    watch = StopWatch()
+    watch = StopWatch(tests)
     path = bench.path(program, clue, goals, watch)
     tests_by_end: dict[int | None, list[StoppingTest | None]] = {path.stated_end: [None]}
     for test in tests:

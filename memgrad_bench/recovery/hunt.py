@@ -47,7 +47,7 @@ SCHEDULE = (
 )
 # A find that leaves some cells unexplained is challenged by other programs up to this turn.
 _LAST_TURN_AFTER_FIND = SCHEDULE.index(Turn(FAMILY, 1, any_stop=False))
-_WORTH_EXAMINING = 0.1  # a fit with this chance may get beyond chance once it is improved
+_WORTH_EXAMINING = 0.5  # a fit with this chance may get beyond chance once it is improved
 _PROGRAMS_PER_TASK = 20
 _SPLIT_BY = ("start", "first", "grow")  # a task scans the members that agree in these
 

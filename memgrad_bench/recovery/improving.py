@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.problem import Problem
-from memgrad_bench.recovery.bench import Bench, Group, OutOfTime
+from memgrad_bench.recovery.bench import Bench, Group
 from memgrad_bench.recovery.fits import CELLS_FOR_DEPARTURE, Fit, Indices, exact_under
 from memgrad_bench.recovery.stages import neighbours
 from memgrad_bench.recovery.statement import Program
 from memgrad_bench.recovery.workshop import Workshop
-from memgrad_bench.running.tasks import Task
+from memgrad_bench.running.tasks import OutOfTime, Task
 
 _MOST_CHANGES = 8
 _PROGRAMS_PER_TASK = 8

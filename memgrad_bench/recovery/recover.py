@@ -1,9 +1,10 @@
 """The recovery of a whole table: a hunt for each group of columns, with the workers and the time shared among them."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import zip_longest
 
 from memgrad_bench.config.load import Config
@@ -13,7 +14,7 @@ from memgrad_bench.recovery.finds import Find, examine
 from memgrad_bench.recovery.fits import Fit
 from memgrad_bench.recovery.hunt import Hunt, Part
 from memgrad_bench.recovery.sieve import scan
-from memgrad_bench.recovery.stages import KNOWN, Stage, borrowed, stages_of
+from memgrad_bench.recovery.stages import KNOWN, Stage, borrowed, quick_stages_of, stages_of
 from memgrad_bench.recovery.statement import Statement, statement_of
 from memgrad_bench.recovery.workshop import Workshop
 from memgrad_bench.running.progress import Show
@@ -43,16 +44,28 @@ def recover(
     config: Config, printed: Mapping[Cell, Counts | None], runner: Runner, seconds: float, with_known: bool, show: Show
 ) -> Recovery:
     """`printed` holds None for a failure. `show` is told the seconds that have passed, and what is being scanned."""
-    return _Recoverer(config, printed, Workshop(runner, config.code, seconds), with_known, show).run()
+    workshop = Workshop(runner, config.code, seconds)
+    return _Recoverer(config, printed, workshop, partial(stages_of, with_known=with_known), show).run()
+
+
+def recover_quickly(config: Config, printed: Mapping[Cell, Counts | None], runner: Runner, seconds: float) -> Recovery:
+    """Try only the known and the commonest programs, and improve none. Given time, the clock plays no part."""
+    workshop = Workshop(runner, config.code, seconds, improves=False)
+    return _Recoverer(config, printed, workshop, quick_stages_of, lambda done, name: None).run()
 
 
 class _Recoverer:
     def __init__(
-        self, config: Config, printed: Mapping[Cell, Counts | None], workshop: Workshop, with_known: bool, show: Show
+        self,
+        config: Config,
+        printed: Mapping[Cell, Counts | None],
+        workshop: Workshop,
+        stages: Callable[[Config, Statement], Sequence[Stage]],
+        show: Show,
     ) -> None:
         self._config = config
         self._workshop = workshop
-        self._with_known = with_known
+        self._stages = stages
         self._show = show
         cases = {(case.label, case.n): case for case in config.default.cases}
         self._clues: list[Clue] = [
@@ -87,7 +100,7 @@ class _Recoverer:
             self._too_few_cells += by_label
             return
         hunt = Hunt(group, clues, self._workshop.end_of_scanning)
-        hunt.plan(stages_of(self._config, group.statement, self._with_known))
+        hunt.plan(self._stages(self._config, group.statement))
         self._hunts.append(hunt)
 
     def _next_parts(self) -> list[tuple[Hunt, Part]]:

@@ -7,18 +7,19 @@ from typing import Any, NamedTuple
 
 from memgrad_bench.config.usercode import Code
 from memgrad_bench.core.problem import Problem
-from memgrad_bench.recovery.bench import Bench, Group, OutOfTime
+from memgrad_bench.recovery.bench import Bench, Group
 from memgrad_bench.recovery.chance import weight_of, weight_on_path
 from memgrad_bench.recovery.clues import PRINTED, SHIFTED, Clue
 from memgrad_bench.recovery.family import Box, program_of, size_of
 from memgrad_bench.recovery.fits import Fit, Indices, best_fit
 from memgrad_bench.recovery.goals import NO_WAYS, Goals, Way, Ways
 from memgrad_bench.recovery.statement import Program
-from memgrad_bench.running.tasks import Task
+from memgrad_bench.running.tasks import OutOfTime, Task
 
 # A candidate may miss some clues, which may be misprinted or move with rounding. A family is scanned several times.
 _MISSES_OF_PROGRAM = 6
 _MISSES_OF_MEMBER = 3
+_BOXES_OF_FINALIST = 4
 _FINALISTS = 2  # for each table, in one task
 
 
@@ -102,8 +103,9 @@ def _finalists(bench: Bench, given: Scan) -> Iterator[tuple[int, Program, int, I
             if given.box is None:
                 yield table, candidates[0], len(candidates), record.used
             else:
-                largest = max(candidates, key=size_of)
-                yield table, {**base, **program_of(largest)}, size_of(largest), record.used
+                # These boxes did alike so far, but may part on the other clues.
+                for box in sorted(candidates, key=size_of, reverse=True)[:_BOXES_OF_FINALIST]:
+                    yield table, {**base, **program_of(box)}, size_of(box), record.used
 
 
 def _by_slopes(box: Box, group: Group) -> list[Box]:
@@ -150,21 +152,23 @@ def _sift(
         for record, alike in active.items():
             goals = Goals(clues[index], record.ways, given.any_stop)
             for result in follow(alike, clues[index], goals):
-                for after in _records_after(record, index, clues[index], result, _most_misses(index, screen)):
+                for after in _records_after(record, index, clues[index], result, _most_misses(record, screen)):
                     following.setdefault(after, []).extend(result.candidates)
         active = {}
         for record, alike in following.items():
-            if record.weight >= enough and (record.hits > 1 or screen is None):
+            is_few = screen is None or len(alike) <= _BOXES_OF_FINALIST or 2 * len(record.used) > len(clues)
+            if record.weight >= enough and is_few and (record.hits > 1 or screen is None):
                 finalists.append((record, alike))
             else:
                 active[record] = alike
-    return finalists + [(record, alike) for record, alike in active.items() if record.hits > 1]
+    nearly = [(record, alike) for record, alike in active.items() if record.hits > 1 and 2 * record.weight >= enough]
+    return finalists + nearly
 
 
-def _most_misses(index: int, screen: int | None) -> int:
+def _most_misses(record: _Record, screen: int | None) -> int:
     if screen is None:
         return _MISSES_OF_PROGRAM
-    return 0 if index == screen else _MISSES_OF_MEMBER
+    return min(record.hits, _MISSES_OF_MEMBER)  # so it must give the clue on which it is screened
 
 
 def _records_after(record: _Record, index: int, clue: Clue, result: _Result, most_misses: int) -> Iterator[_Record]:

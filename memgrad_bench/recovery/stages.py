@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
-from itertools import product
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from memgrad_bench.config.document import Document
@@ -26,8 +26,8 @@ from memgrad_bench.recovery.statement import (
     START,
     Program,
     Statement,
+    change_of_column,
     flattened,
-    inferred_change,
 )
 from memgrad_bench.solvers.searches.bracket import Bracket
 
@@ -35,6 +35,7 @@ from memgrad_bench.solvers.searches.bracket import Bracket
 KNOWN, USUAL, DEPARTURES, FAMILY, WIDER_FAMILY, OTHER_FAMILY = range(6)
 
 _MOST_PROGRAMS = 3000  # in a stage of ordinary runs
+_COMMONEST = 24  # the programs with usual values that a quick scan tries
 _MOST_CONSTANTS = 4  # values of c1 and of c2 in such a stage
 _PROCEDURE = SEARCH + "procedure"
 
@@ -73,6 +74,15 @@ def stages_of(config: Config, statement: Statement, with_known: bool) -> list[St
         Stage(DEPARTURES, "changes to stated options", [each for each in departing if statement.departures(each)]),
         *_family_stages(statement),
     ]
+    return [stage for stage in stages if stage.size]
+
+
+def quick_stages_of(config: Config, statement: Statement) -> list[Stage]:
+    """The config itself, the known and the listed programs whether they depart or not, and the commonest others."""
+    listed = [each.program for each in known_programs(statement)] + list(_listed(config, statement.label, True))
+    commonest = islice(_usual(statement, with_procedures=True, departing=False), _COMMONEST)
+    programs = _kept([*listed, *commonest], statement) + [each for each in listed if statement.departures(each)]
+    stages = [Stage(KNOWN, "the config as it is stated", [{}]), Stage(KNOWN, "known programs", _distinct(programs))]
     return [stage for stage in stages if stage.size]
 
 
@@ -176,9 +186,11 @@ def _known() -> dict[str, Any]:
 
 
 def _listed(config: Config, label: str, with_inferred: bool) -> Iterator[Program]:
-    """What the config itself suggests for the column, under `inferred`, `open` and `search`."""
+    """What the config itself suggests for the column, under `inferred`, `readings`, `open` and `search`."""
+    for reading in config.data.get("readings", {}).values():
+        yield dict(flattened(change_of_column(reading, label)))
     if with_inferred:
-        yield dict(flattened(inferred_change(config, label)))
+        yield dict(flattened(change_of_column(config.inferred, label)))
     for space in (config.open, config.search):
         for labels, options in space.groups.items() if space else ():
             if label in labels:

@@ -13,6 +13,7 @@ from typing import Any
 from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.load import Config
 from memgrad_bench.config.overlay import merge
+from memgrad_bench.core.messages import without_warnings
 from memgrad_bench.core.options import take_keys, words_of
 from memgrad_bench.core.registry import Lookup
 from memgrad_bench.core.result import Stop
@@ -111,7 +112,8 @@ class Statement:
     def solver(self, program: Program, lookup: Lookup) -> SolverSpec:
         """The solver that runs the program. An InputError says that the program does not suit this column."""
         written = merge(dict(self.written), self.change(program), ("solvers", self.label))
-        return resolve_solver(written, lookup)
+        with without_warnings():
+            return resolve_solver(written, lookup)
 
     def _carried_over(self, rule: str) -> dict[str, Any]:
         names = ["first", "c1"]
@@ -165,7 +167,7 @@ def flattened(options: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """A solver's options as settings. The proposed formula is left out, since it is never varied."""
     for key, value in options.items():
         name = canonical(key).replace("-", "_")
-        if name in _NEVER_VARIED or name in _COLUMN_KEYS:
+        if name in _NEVER_VARIED or name in _COLUMN_KEYS or value is None:
             continue
         if name != "line_search":
             yield name, value
@@ -175,9 +177,10 @@ def flattened(options: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield RULE, value
 
 
-def inferred_change(config: Config, label: str) -> Mapping[str, Any]:
-    """What the config's `inferred` sets in this column."""
-    solvers, _ = take_keys(config.inferred.get("solvers") or {}, [label])
+def change_of_column(reading: Mapping[str, Any], label: str) -> Mapping[str, Any]:
+    """What a reading, or the config's `inferred`, sets in this column."""
+    sections, _ = take_keys(reading, ["solvers"])
+    solvers, _ = take_keys(sections.get("solvers") or {}, [label])
     change = solvers.get(label)
     return change if isinstance(change, Mapping) else {}
 
@@ -209,7 +212,7 @@ def _parameter_names(spec: SolverSpec) -> Iterator[str]:
 
 def _open_names(config: Config, label: str) -> set[str]:
     """The settings that the config writes, but declares to be open or inferred."""
-    changes = [inferred_change(config, label), {"stop": config.inferred.get("stop") or {}}]
+    changes = [change_of_column(config.inferred, label), {"stop": config.inferred.get("stop") or {}}]
     if config.open:
         changes += config.open.settings
         for labels, choices in config.open.groups.items():

@@ -1,28 +1,49 @@
 """The stopping tests that real codes use, and the iteration at which each of them would end a run."""
 
 import math
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+from memgrad_bench.arithmetic.vectors import dot, max_abs, norm
 from memgrad_bench.core.objective import Point
-from memgrad_bench.core.past import BeforeStart
 from memgrad_bench.core.result import Stop
-from memgrad_bench.formula.evaluate import evaluator
-from memgrad_bench.formula.graph import NUMBER, Place
-from memgrad_bench.formula.parser import parse
-from memgrad_bench.solvers.formula_names import STOP, ValuesAtPoint
+from memgrad_bench.recovery.clues import Counts
 
 
 class Form(NamedTuple):
-    """The test `size <= tolerance * scale`. Both are formulas."""
+    """The test `size <= tolerance * scale`. Both are formulas, which `_VALUES` computes quickly."""
 
     size: str
     scale: str = ""
 
 
-_CHANGE = "abs(f - f_prev)"
-_OF_GRADIENT = (
+class _Moment(NamedTuple):
+    point: Point
+    previous: Point
+    g0_norms: tuple[float, float]  # the 2-norm and the maximum norm
+
+
+CHANGE = "abs(f - f_prev)"
+HIMMELBLAU = "(abs(f_prev) if abs(f_prev) > 1e-5 else 1)"
+_VALUES: dict[str, Callable[[_Moment], float]] = {
+    "": lambda at: 1.0,
+    "norm(g)": lambda at: at.point.gnorm,
+    "norm(g, inf)": lambda at: max_abs(at.point.g),
+    "g @ g": lambda at: at.point.gg,
+    "norm(g0)": lambda at: at.g0_norms[0],
+    "norm(g0, inf)": lambda at: at.g0_norms[1],
+    "max(1, norm(x))": lambda at: max(1, norm(at.point.x)),
+    "abs(f)": lambda at: abs(at.point.f),
+    "(1 + abs(f))": lambda at: 1 + abs(at.point.f),
+    CHANGE: lambda at: abs(at.point.f - at.previous.f),
+    "abs(f_prev)": lambda at: abs(at.previous.f),
+    "(1 + abs(f_prev))": lambda at: 1 + abs(at.previous.f),
+    "max(1, abs(f_prev))": lambda at: max(1, abs(at.previous.f)),
+    HIMMELBLAU: lambda at: abs(at.previous.f) if abs(at.previous.f) > 1e-5 else 1,
+    "abs(g_prev @ s)": lambda at: abs(dot(at.previous.g, at.point.x - at.previous.x)),
+    "norm(s)": lambda at: norm(at.point.x - at.previous.x),
+}
+OF_GRADIENT = (
     Form("norm(g)"),
     Form("norm(g, inf)"),
     Form("g @ g"),
@@ -33,19 +54,17 @@ _OF_GRADIENT = (
     Form("norm(g)", "max(1, norm(x))"),
 )
 _OF_PROGRESS = (
-    Form(_CHANGE),
-    Form(_CHANGE, "abs(f_prev)"),
-    Form(_CHANGE, "(1 + abs(f_prev))"),
-    Form(_CHANGE, "max(1, abs(f_prev))"),
-    Form(_CHANGE, "(abs(f_prev) if abs(f_prev) > 1e-5 else 1)"),  # Himmelblau's rule
+    Form(CHANGE),
+    Form(CHANGE, "abs(f_prev)"),
+    Form(CHANGE, "(1 + abs(f_prev))"),
+    Form(CHANGE, "max(1, abs(f_prev))"),
+    Form(CHANGE, HIMMELBLAU),
     Form("abs(g_prev @ s)", "abs(f)"),
     Form("norm(s)"),
 )
-FORMS = (*_OF_GRADIENT, *_OF_PROGRESS)
 _EXPONENTS = range(2, 21)  # the tolerances are 1e-2 to 1e-20
 
 _NORM_OF = {Form("norm(g)"): 2, Form("norm(g, inf)"): "inf"}  # the forms that `gtol` and `norm` can state
-_NUMBER_AT_A_POINT = Place("a stopping test", NUMBER, STOP.names, STOP.past, has_parameters=False)
 
 
 class StoppingTest(NamedTuple):
@@ -92,45 +111,42 @@ def usual_tests(stated: Stop) -> list[StoppingTest]:
     stated_exponent = -math.log10(stated.gtol or 1e-6)
     tests = []
     for exponent in sorted(_EXPONENTS, key=lambda exponent: abs(exponent - stated_exponent)):
-        tests += [StoppingTest(form, exponent) for form in _OF_GRADIENT]
+        tests += [StoppingTest(form, exponent) for form in OF_GRADIENT]
         tests += [StoppingTest(form, exponent, is_added) for form in _OF_PROGRESS for is_added in (True, False)]
     return tests
 
 
 class StopWatch:
-    """Observes one run, and notes the first iteration at which each test holds."""
+    """Observes one run, and notes its counts at the first iterate at which each of some tests holds."""
 
-    def __init__(self) -> None:
-        self._first_holds: dict[tuple[Form, int], int] = {}
-        self._next_exponent = dict.fromkeys(FORMS, _EXPONENTS.start)  # of the loosest test that has not held yet
+    def __init__(self, tests: Iterable[StoppingTest]) -> None:
+        self._first_holds: dict[tuple[Form, float], Counts] = {}
+        self._waiting: dict[Form, list[float]] = {}  # the tolerances that are not met yet, with the loosest last
+        for form, tolerance in sorted({(test.form, test.tolerance) for test in tests}):
+            self._waiting.setdefault(form, []).append(tolerance)
+        self._g0_norms = (math.nan, math.nan)
 
     def observe(self, k: int, point: Point) -> None:
-        values = ValuesAtPoint(point, point.objective.past.previous)
+        objective = point.objective
         if k == 0:
-            point.objective.past.keep({"g0": 0})
-        for form, (size_of, scale_of) in _functions().items():
-            try:
-                size = size_of(values)
-                scale = scale_of(values)
-            except BeforeStart:
+            self._g0_norms = (point.gnorm, max_abs(point.g))
+        moment = _Moment(point, objective.past.previous, self._g0_norms)
+        for form, tolerances in self._waiting.items():
+            if not tolerances or (k == 0 and form not in OF_GRADIENT):
                 continue
-            exponent = self._next_exponent[form]
-            while exponent in _EXPONENTS and size <= StoppingTest(form, exponent).tolerance * scale:
-                self._first_holds[form, exponent] = k
-                exponent += 1
-            self._next_exponent[form] = exponent
+            size = _VALUES[form.size](moment)
+            scale = _VALUES[form.scale](moment)
+            while tolerances and size <= tolerances[-1] * scale:
+                self._first_holds[form, tolerances.pop()] = {"ni": k, "nf": objective.nf, "ng": objective.ng}
+
+    def counts_under(self, test: StoppingTest) -> Counts | None:
+        """The counts when the test first held, if it did."""
+        return self._first_holds.get((test.form, test.tolerance))
 
     def end_under(self, test: StoppingTest, stated_end: int | None) -> int | None:
         """The iteration at which the test ends the run, if any. The stated test ends it at `stated_end`."""
-        end = self._first_holds.get((test.form, test.exponent))
-        if test.is_added and stated_end is not None and (end is None or stated_end < end):
-            return stated_end
-        return end
-
-
-@cache
-def _functions() -> Mapping[Form, tuple[Callable[[ValuesAtPoint], float], ...]]:
-    def function(text: str) -> Callable[[ValuesAtPoint], float]:
-        return evaluator(parse(text or "1", _NUMBER_AT_A_POINT))
-
-    return {form: (function(form.size), function(form.scale)) for form in FORMS}
+        counts = self.counts_under(test)
+        ends = [counts["ni"]] if counts else []
+        if test.is_added and stated_end is not None:
+            ends.append(stated_end)
+        return min(ends, default=None)

@@ -23,7 +23,8 @@ _IMPROVING = 0.93
 
 
 class Workshop:
-    def __init__(self, runner: Runner, code: Code, seconds: float) -> None:
+    def __init__(self, runner: Runner, code: Code, seconds: float, improves: bool = True) -> None:
+        self.improves = improves  # whether to try single changes to a program that was found
         self._runner = runner
         self._code = code
         self.began = time.time()  # the clock that the workers share

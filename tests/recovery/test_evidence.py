@@ -129,7 +129,7 @@ def test_each_usual_test_ends_a_real_run_where_the_watch_says():
         return drive(build_solver(solver, lookup), problem.fun, problem.jac, problem.x0, stop, observer)
 
     stated = Stop(gtol=1e-4, max_iterations=60)
-    watch = StopWatch()
+    watch = StopWatch(usual_tests(stated))
     run(replace(stated, gtol=0), watch.observe)
     stated_run = run(stated)
     ends = set()
