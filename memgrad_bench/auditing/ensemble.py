@@ -1,4 +1,8 @@
-"""Faithful implementations of a config: they keep what it writes, and differ in what it leaves open."""
+"""Correct implementations of a config: they keep what it states, and differ in all that it leaves open.
+
+Each member is one program for the whole table. A value is drawn by the name of its option and the number of the member,
+so columns that share an option vary together, as they do in a paper's code.
+"""
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,19 +10,36 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from memgrad_bench.auditing.published import PrintedCell
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import Config
 from memgrad_bench.config.overlay import merge
 from memgrad_bench.core.errors import InputError
+from memgrad_bench.core.messages import without_warnings
 from memgrad_bench.core.options import options_of
-from memgrad_bench.core.spelling import canonical
-from memgrad_bench.running.run import Runs
+from memgrad_bench.recovery.choices import FAMILY, INTERPOLATED_SHRINKS, STARTS, WOLFE_RULES
+from memgrad_bench.recovery.statement import (
+    FIRST,
+    RULE,
+    SEARCH,
+    START,
+    Program,
+    Statement,
+    change_of_column,
+    flattened,
+    statement_of,
+)
 from memgrad_bench.solvers.properties import fixes_every_trial, is_ours, method_facts, search_facts
 from memgrad_bench.solvers.searches.bracket import Bracket
+from memgrad_bench.solvers.spec import BetaSpec
 
-VARIANTS = 16
+USUAL = 16  # the members against which every column is held
+UNUSUAL = 12  # further members, with rarer habits. They run only before the audit would speak against a column
 
+_PROCEDURE = SEARCH + "procedure"
+_PROCEDURES = ("more-thuente", "bracket", "zoom", "bracket", "bisection", "bracket", "more-thuente", "bracket")
+_UNUSUAL_PROCEDURES = ("backtrack", "bracket", "bracket", "gilbert-nocedal")
+_FACTORS = (1, 0.5, 2)  # for a number that has no customary values
+_UNUSUAL_FACTORS = (0.1, 10, 0.3, 1.6)
 _ROW_KEYS = ("problems", "problem_options")
 
 
@@ -27,125 +48,210 @@ class Freedom:
     """What a column leaves open, besides rounding."""
 
     options: list[str]
-    details: bool  # whether honest programs can differ in ways that no option names
+    details: bool  # whether correct programs can differ in ways that no option names
     counting: bool
-    inferred: bool = False  # whether the config's own run has settings that were inferred from the printed counts
+    any_cost: bool = False  # whether NF and NG of its line search can be almost anything
+
+    @property
+    def is_none(self) -> bool:
+        return not self.options and not self.details
 
 
 @dataclass(frozen=True)
 class Ensemble:
-    """Each member is one program for the whole table."""
-
-    rounded: list[Experiment]  # the config itself, from starts that differ in their last digits
-    variants: list[Experiment]
+    rounded: list[
+        Experiment
+    ]  # the config itself, first as it is, and then from starts that differ in their last digits
+    usual: list[Experiment]  # these and the next hold only the columns that leave an option open
+    unusual: list[Experiment]
     freedom: dict[str, Freedom]
 
-    def own(self, label: str, members: Sequence[Runs]) -> Sequence[Runs]:
-        """Of the runs of the config, its rounded copies and its variants, those that do not repeat this column."""
-        return members if self.freedom[label].options else members[: 1 + len(self.rounded)]
 
+def ensemble_of(config: Config, labels: Sequence[str], reruns: int) -> Ensemble:
+    default = config.default
+    rounded = [default]
+    for seed in range(reruns):
+        cases = [replace(case, spec=replace(case.spec, jitter=seed)) for case in default.cases]
+        rounded.append(replace(default, cases=cases))
 
-def ensemble_of(config: Config, cells: Sequence[PrintedCell], reruns: int) -> Ensemble:
-    default, rows = config.default, {cell.key.row for cell in cells}
-    labels = list(dict.fromkeys(cell.solver for cell in cells))
-
-    def printed_part(experiment: Experiment) -> Experiment:
-        cases = [case for case in experiment.cases if (case.label, case.n) in rows]
-        return replace(experiment, cases=cases, solvers={label: experiment.solvers[label] for label in labels})
-
-    base = printed_part(default)
-    rounded = [
-        replace(base, cases=[replace(case, spec=replace(case.spec, jitter=seed)) for case in base.cases])
-        for seed in range(reruns)
-    ]
-    variants, options = [], {label: dict.fromkeys(_inferred_options(config, label)) for label in labels}
-    # The printed cells are matched to these rows. No row with an inferred problem may count against a column.
+    statements = [statement_of(config, label) for label in labels]
+    # The printed cells are matched to the inferred rows. No such row may count against a column.
     rows_as_inferred = {key: config.inferred[key] for key in _ROW_KEYS if config.inferred.get(key)}
-    for member in range(VARIANTS):
+    options = {label: dict.fromkeys(_inferred_options(config, label)) for label in labels}
+    members = []
+    for member in range(USUAL + UNUSUAL):
         setting = _pick("setting", config.open.settings, member) if config.open else {}
-        changes = {}
-        for label in labels:
-            listed = (
-                next((each for group, each in config.open.groups.items() if label in group), [])
-                if config.open
-                else [{}]
-            )
-            choice = _pick("choice", listed, member)
-            changes[label] = _laid_under(_customary(config, label, choice, member), choice)
-            options[label] |= dict.fromkeys(_keys(changes[label] | setting))
-        if setting or any(changes.values()) or any(options.values()):
-            with suppress(InputError):  # a customary value may contradict a written one, as c1 > c2 does
-                variants.append(printed_part(config.variant(merge(rows_as_inferred, setting), changes)))
-    freedom = {}
-    for label in labels:
-        inferred = _inferred_options(config, label)
-        details = not all(fixes_every_trial(each.solvers[label]) for each in (default, config.stated))
-        counting = label not in config.stated.countings or "counting" in _inferred_change(config, label)
-        freedom[label] = Freedom(list(options[label]), details, counting, bool(inferred))
-    return Ensemble(rounded, variants, freedom)
+        changes = {each.label: _change(config, each, member) for each in statements}
+        for label, change in changes.items():
+            options[label] |= dict.fromkeys(_keys(change | setting) if member < USUAL else ())
+        with suppress(InputError), without_warnings():  # a choice under `open` may contradict another one
+            members.append((member, config.variant(merge(rows_as_inferred, setting), changes)))
+
+    def open_part(experiment: Experiment) -> Experiment:
+        return replace(experiment, solvers={label: experiment.solvers[label] for label in labels if options[label]})
+
+    freedom = {each.label: _freedom(config, each, list(options[each.label])) for each in statements}
+    usual = [open_part(experiment) for member, experiment in members if member < USUAL]
+    unusual = [open_part(experiment) for member, experiment in members if member >= USUAL]
+    return Ensemble(rounded, usual, unusual, freedom)
 
 
-def _inferred_change(config: Config, label: str) -> dict[str, Any]:
-    """What `inferred` sets in this column, with its keys in canonical spelling."""
-    solvers = _lowered(config.inferred.get("solvers") or {})
-    change = solvers.get(canonical(label))
-    if isinstance(change, dict):
-        return _lowered(change)
-    if config.default.written[label] != config.stated.written[label]:  # by a method's name, or as one of a grid
-        return _lowered(config.default.written[label])
-    return {}
+def _freedom(config: Config, statement: Statement, options: list[str]) -> Freedom:
+    solvers = (statement.spec, config.default.solvers[statement.label])
+    details = not all(map(fixes_every_trial, solvers))
+    # A member that has another rule writes the stated options again, and may add constants of its own.
+    stated = {name.removeprefix(SEARCH) for name in statement.fixed - {_PROCEDURE, FIRST}}
+    if statement.rule == "exact":
+        stated |= {"procedure", "c1", "c2"}
+    inferred = _inferred_options(config, statement.label)
+    options = [name for name in options if name not in stated or name in inferred]
+    return Freedom(options, details, statement.counting is None, search_facts(statement.spec).any_cost)
 
 
 def _inferred_options(config: Config, label: str) -> list[str]:
-    """The names of the inferred options that bear on this column. Those of one procedure go by that name."""
+    """The names of the inferred options that bear on this column."""
+    change = change_of_column(config.inferred, label)
+    if not change and config.default.written[label] != config.stated.written[label]:
+        change = config.default.written[label]  # it is changed by a method's name, or as one of a grid
     whole_table = {key: config.inferred[key] for key in ("stop", *_ROW_KEYS) if key in config.inferred}
-    names = [name.replace("-", "_") for name in _keys(_inferred_change(config, label) | whole_table)]
-    return [name for name in names if name not in options_of(Bracket)]
+    return list(_keys({**change, **whole_table}))
+
+
+def _change(config: Config, statement: Statement, member: int) -> dict[str, Any]:
+    """What one member changes in a column. A choice that the config lists under `open` wins over a drawn value."""
+    listed: Sequence[dict[str, Any]] = [{}]
+    for labels, choices in config.open.groups.items() if config.open else ():
+        if statement.label in labels:
+            listed = choices
+    choice = _pick("choice", listed, member)
+    chosen = dict(flattened(choice))
+    is_other_solver = "method" in choice or chosen.get(RULE, statement.rule) != statement.rule
+    if is_other_solver or member == 0:  # the first member has the values that the config writes, even if they are open
+        return choice if is_other_solver else {}
+
+    drawn = _drawn(statement, member, chosen) if is_ours(statement.spec) else {}
+    rest = {key: value for key, value in choice.items() if not dict(flattened({key: value}))}
+    while drawn and not _suits(config, statement, drawn | chosen):
+        drawn.popitem()  # a drawn value may contradict a written one, as c1 > c2 does
+    return _with_beta_options(statement, member) | statement.change(drawn | chosen) | rest
+
+
+def _suits(config: Config, statement: Statement, program: Program) -> bool:
+    try:
+        statement.solver(program, config.code.lookup)
+    except InputError:
+        return False
+    return True
+
+
+def _drawn(statement: Statement, member: int, chosen: Program) -> dict[str, Any]:
+    """A value for each option that the config does not state. Those that are likeliest to be invalid come last."""
+    spec = statement.spec
+    of_method = method_facts(spec).customary
+    customary = {SEARCH + name: values for name, values in search_facts(spec).customary.items()}
+    fixed = statement.fixed | chosen.keys()
+    if FIRST in of_method and FIRST not in dict(flattened(statement.written)):
+        fixed -= {FIRST}  # the method says that its own initial step varies between codes
+
+    drawn: dict[str, Any] = {}
+    if statement.rule in WOLFE_RULES and _PROCEDURE not in chosen:
+        drawn |= _procedure(statement, member)
+    elif statement.rule == "nonmonotone":
+        drawn |= _nonmonotone_search(statement, member)
+    elif statement.rule == "exact" and member % 2:
+        drawn |= _loose_exact_search(statement, member)
+        fixed |= {SEARCH + "tolerance"}
+    for name, values in (customary | dict(of_method)).items():
+        if name not in fixed:
+            drawn.setdefault(name, _pick(name, values, member))
+    is_typed_step = statement.own_step is not None or FIRST not in drawn
+    if FIRST in statement.values and START not in fixed and is_typed_step and FIRST not in chosen:
+        drawn[START] = _pick(START, STARTS, member)
+    if member >= USUAL and "restart" in drawn:
+        drawn["restart"] = _pick("restart", ("never", "flip", "uphill"), member)
+
+    known = {*customary, *of_method, *drawn, *fixed, *_procedure_options()}
+    for name, value in statement.values.items():
+        if name not in known and type(value) in (int, float) and value:
+            drawn[name] = _scaled(name, value, member)
+    return drawn
+
+
+def _procedure(statement: Statement, member: int) -> dict[str, Any]:
+    """A way to find a Wolfe step. The name of a procedure does not fix a program, so a written one is varied too."""
+    written = statement.values[_PROCEDURE] if _PROCEDURE in statement.fixed else None
+    if written == "backtrack":
+        return {}
+    procedure = _pick(_PROCEDURE, _PROCEDURES if member < USUAL else _UNUSUAL_PROCEDURES, member)
+    if written == "bracket":
+        procedure = written
+    options: dict[str, Any] = {"procedure": procedure}
+    if procedure == "backtrack":  # it cannot lengthen a step, so it starts from a long one
+        options |= {"first": _pick("longest", (5, 1, 2), member), "shrink": _pick("slowly", (0.95, 0.5, 0.9), member)}
+    elif procedure == "bracket":
+        safe_cuts = [cut for cut in FAMILY["cut"] if cut.margin >= 0.05]
+        options |= _pick("cut", safe_cuts if member < USUAL else FAMILY["cut"], member).options()
+        options |= {name: _pick(name, FAMILY[name], member) for name in ("grow", "bisect", "compare_low", "swap")}
+        if member >= USUAL:
+            options |= {"max_trials": _pick("cap", (10, 20, 6), member), "on_failure": "accept"}
+    settings = {SEARCH + name: value for name, value in options.items()}
+    return {name: value for name, value in settings.items() if name == _PROCEDURE or name not in statement.fixed}
+
+
+def _nonmonotone_search(statement: Statement, member: int) -> dict[str, Any]:
+    """The rule states only a condition. Codes find their step by halving, or by interpolation with other bounds."""
+    options = _pick("shrink", ({"shrink": 0.5}, *INTERPOLATED_SHRINKS[:2]), member)
+    return {RULE: "backtracking", **{SEARCH + name: value for name, value in options.items()}}
+
+
+def _loose_exact_search(statement: Statement, member: int) -> dict[str, Any]:
+    """A search by sections, as many codes have. Unlike interpolation, it is not exact even on a quadratic."""
+    tolerance = _pick("sections", (1e-3, 1e-5, 1e-2, 1e-4), member)
+    if SEARCH + "tolerance" in statement.fixed:
+        tolerance = statement.values[SEARCH + "tolerance"]
+    options = {"rule": "strong-wolfe", "procedure": "bracket", "cut": 0.382, "c1": tolerance / 100, "c2": tolerance}
+    return {SEARCH + name: value for name, value in options.items()}
+
+
+def _with_beta_options(statement: Statement, member: int) -> dict[str, Any]:
+    """The beta with other values of the options that the config does not write, such as t of Dai and Liao."""
+    beta = statement.spec.options.get("beta")
+    if not isinstance(beta, BetaSpec) or not is_ours(statement.spec) or ":" in str(beta.name):
+        return {}
+    written = statement.written.get("beta")
+    unwritten = [name for name in beta.options if not (isinstance(written, Mapping) and name in written)]
+    drawn = {name: _scaled(name, beta.options[name], member) for name in unwritten if member < USUAL}
+    if not drawn:
+        return {}
+    return {"beta": {"name": beta.name, **beta.options, **drawn}}
+
+
+def _scaled(name: str, value: float, member: int) -> float:
+    factor: float = _pick(name, _FACTORS if member < USUAL else _UNUSUAL_FACTORS, member)
+    if isinstance(value, int):
+        return max(round(factor * value), 1)
+    if value < 1 <= factor * value:  # most options below 1 must stay there
+        return (1 + value) / 2
+    return factor * value
+
+
+def _procedure_options() -> set[str]:
+    return {SEARCH + name for name in (*options_of(Bracket), "shrink")}
 
 
 def _pick(name: str, values: Sequence[Any], member: int) -> Any:
-    """Each value about equally often, in an order that depends on the name alone: so columns vary together."""
-    draw = random.Random(name).random  # Python promises that this stream never changes
-    turns = sorted(range(max(VARIANTS, len(values))), key=lambda _: draw())
-    return values[turns[member] % len(values)]
-
-
-def _customary(config: Config, label: str, choice: dict[str, Any], member: int) -> dict[str, Any]:
-    """A value for each option that the config leaves to its default."""
-    spec = config.variant({}, {label: choice}).solvers[label] if choice else config.stated.solvers[label]
-    written = _lowered(merge(config.stated.written[label], choice, ("solvers", label)))
-    inferred = set(_keys(_inferred_change(config, label))) - set(_keys(choice))
-    unwritten = {canonical(name) for name in inferred}  # even if the config writes them too
-
-    def picked(customary: Mapping[str, Sequence[Any]], stated: set[str]) -> dict[str, Any]:
-        fixed = stated - unwritten
-        return {key: _pick(key, values, member) for key, values in customary.items() if canonical(key) not in fixed}
-
-    if not is_ours(spec):
-        return {}
-    values = picked(method_facts(spec).customary, set(written))
-    search = written.get("line-search")
-    stated = set(_lowered(search)) if isinstance(search, dict) else set()
-    stated |= set(method_facts(spec).line_search or ())  # a method's own search is part of the method
-    if of_the_search := picked(search_facts(spec).customary, stated):
-        values["line_search"] = of_the_search
-    return values
-
-
-def _lowered(mapping: Mapping[str, Any]) -> dict[str, Any]:
-    return {canonical(key): value for key, value in mapping.items()}
-
-
-def _laid_under(customary: dict[str, Any], choice: dict[str, Any]) -> dict[str, Any]:
-    """Both as one change. They share no option, but may both have some of the search."""
-    key = next((key for key in choice if canonical(key) == "line-search"), None)
-    if key is None or "line_search" not in customary:
-        return customary | choice
-    search = choice[key] if isinstance(choice[key], dict) else {"rule": choice[key]}
-    rest = {name: value for name, value in choice.items() if name != key}
-    return customary | rest | {"line_search": search | customary["line_search"]}
+    """Each value about equally often, in an order that depends on the name alone."""
+    first, size = (0, USUAL) if member < USUAL else (USUAL, UNUSUAL)
+    draw = random.Random(f"{name} {first}").random  # Python promises that this stream never changes
+    turns = sorted(range(max(size, len(values))), key=lambda _: draw())
+    return values[turns[member - first] % len(values)]
 
 
 def _keys(change: Mapping[str, Any]) -> Iterator[str]:
+    """The names of the options in a change. Those of a procedure go by its name."""
     for key, value in change.items():
-        yield from _keys(value) if isinstance(value, dict) else [key]
+        name = key.lower().replace("-", "_")
+        if isinstance(value, dict):
+            yield from _keys(value)
+        elif name not in (*options_of(Bracket), "name", "rule", "low", "high"):
+            yield name
