@@ -5,9 +5,9 @@ from pathlib import Path
 
 from memgrad_bench.config.printed_table import StatedLayout
 from memgrad_bench.core.errors import InputError
-from memgrad_bench.core.messages import notes, plural
+from memgrad_bench.core.messages import notes, plural, some_of
 from memgrad_bench.core.result import Status
-from memgrad_bench.printed.account import lines_text, some_of
+from memgrad_bench.printed.account import lines_text
 from memgrad_bench.printed.outcomes import Outcome
 from memgrad_bench.printed.reader import Expected, Printed, read_printed
 from memgrad_bench.running.run import IMPORTED, Cell, Run, Runs, rows_and_solvers

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from memgrad_bench.auditing.probes import Scan, Start, probe_first_step, probe_start
 from memgrad_bench.auditing.published import PrintedCell
+from memgrad_bench.config.cases import Case
 from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import Config
 from memgrad_bench.config.problem_names import has_versions
@@ -19,6 +20,7 @@ from memgrad_bench.running.run import Cell
 from memgrad_bench.running.runner import Runner
 from memgrad_bench.running.tasks import T, Task, Unfinished
 from memgrad_bench.solvers.properties import descends, is_ours, starts_along_gradient, stays_in_krylov_space
+from memgrad_bench.solvers.spec import SolverSpec
 
 MARGIN = 10  # a figure from a scan or from differences must clear gtol by this factor
 
@@ -44,48 +46,63 @@ def find_impossible(
     experiment: Experiment, cells: Sequence[PrintedCell], runner: Runner, variants: Sequence[Experiment] = ()
 ) -> dict[Cell, Impossible]:
     """The evidence against each impossible cell. It must hold under the stopping test of each of `variants` too."""
-    specs = {(case.label, case.n): case.spec for case in experiment.cases}
+    cases = {(case.label, case.n): case for case in experiment.cases}
 
     def probe(work: Callable[[Task[T], Problem, Code], T], some: Iterable[PrintedCell]) -> dict[Cell, T]:
         tasks = {}
         for cell in some:
-            stop = experiment.stop_of(cell.solver)
-            tasks[cell.key] = Task(
-                work, specs[cell.key.row], cell.n, Stop(norm=stop.norm, max_seconds=stop.max_seconds)
-            )
+            stated = experiment.stop_of(cell.solver)
+            stop = Stop(norm=stated.norm, max_seconds=stated.max_seconds)
+            tasks[cell.key] = Task(work, cases[cell.key.row].spec, cell.n, stop)
         outcomes = runner.perform(list(tasks.values()), experiment.code)
         return {key: each for key, each in zip(tasks, outcomes, strict=True) if not isinstance(each, Unfinished)}
 
     starts = probe(probe_start, cells)
-    scans = probe(
-        probe_first_step, (cell for cell in cells if cell.key in starts and _steps(cell, starts[cell.key]) <= 1)
-    )
+    probed = [cell for cell in cells if cell.key in starts]
+    scans = probe(probe_first_step, [cell for cell in probed if _steps(cell, starts[cell.key]) <= 1])
     found = {}
-    for cell in cells:
-        solver, start = experiment.solvers[cell.solver], starts.get(cell.key)
+    for cell in probed:
+        solver = experiment.solvers[cell.solver]
+        start = starts[cell.key]
+        too_few = _too_few_evaluations(cell, start) if is_ours(solver) else None
+        if too_few:  # which holds on any problem
+            found[cell.key] = Impossible(too_few)
+            continue
         stops = [each.stop_of(cell.solver) for each in (experiment, *variants)]
-        if start is None:
-            continue
-        if is_ours(solver) and (fault := _too_few_evaluations(cell, start)):
-            found[cell.key] = Impossible(fault)
-            continue
-        fault = _stationary_start(cell, start, min(stop.gtol for stop in stops))
-        if not fault and is_ours(solver) and all(stop.ftol is None and stop.when is None for stop in stops):
-            gtol = max(stop.gtol for stop in stops)  # the other tests can hold anywhere
-            if descends(solver) and starts_along_gradient(solver):
-                fault = _single_step(cell, start, scans.get(cell.key), gtol)
-            if not fault and descends(solver):
-                fault = _no_solution(cell, start, gtol)
-            if not fault and stays_in_krylov_space(solver):
-                fault = _too_few_steps(cell, start, gtol)
+        fault = _fault_on_problem(cell, solver, stops, start, scans.get(cell.key))
         if fault:
-            version = "the paper means this version of the problem" * has_versions(specs[cell.key.row])
-            found[cell.key] = Impossible(fault, start.assumption or version)
+            found[cell.key] = Impossible(fault, start.assumption or _assumption(cases[cell.key.row], cell))
     return found
 
 
+def _fault_on_problem(
+    cell: PrintedCell, solver: SolverSpec, stops: Sequence[Stop], start: Start, scan: Scan | None
+) -> str | None:
+    """Each check applies only to a solver that declares what the check assumes."""
+    fault = _stationary_start(cell, start, min(stop.gtol for stop in stops))
+    has_other_test = any(stop.ftol is not None or stop.when is not None for stop in stops)  # that can hold anywhere
+    if fault or has_other_test or not is_ours(solver):
+        return fault
+    gtol = max(stop.gtol for stop in stops)
+    if descends(solver) and starts_along_gradient(solver):
+        fault = _single_step(cell, start, scan, gtol)
+    if not fault and descends(solver):
+        fault = _no_solution(cell, start, gtol)
+    if not fault and stays_in_krylov_space(solver):
+        fault = _too_few_steps(cell, start, gtol)
+    return fault
+
+
+def _assumption(case: Case, cell: PrintedCell) -> str:
+    if has_versions(case.spec):
+        return "the paper means this version of the problem"
+    if case.n_is_default and not cell.states_n:
+        return "the paper has this n"
+    return ""
+
+
 def _counts(cell: PrintedCell, start: Start) -> dict[str, int]:
-    """Those that each step adds to. Differences leave NG at 0."""
+    """The printed counts that each step adds to. With differences, NG stays 0."""
     return {name: count for name, count in (cell.counts or {}).items() if name != "ng" or not start.differences}
 
 
@@ -103,12 +120,9 @@ def _too_few_evaluations(cell: PrintedCell, start: Start) -> str | None:
 
 
 def _stationary_start(cell: PrintedCell, start: Start, gtol: float) -> str | None:
-    if (
-        start.g0 <= gtol
-        and cell.counts
-        and 1 < _steps(cell, start) < float("inf")
-        and not (start.differences and "ni" not in cell.counts)
-    ):
+    if not cell.counts or (start.differences and "ni" not in cell.counts):  # differences spend evaluations at x0 too
+        return None
+    if start.g0 <= gtol and 1 < _steps(cell, start) < float("inf"):
         return f"the start is stationary: |g(x0)| = {start.g0:.3g} <= {gtol:g}, so a run stops before any step"
     return None
 
@@ -133,7 +147,9 @@ def _no_solution(cell: PrintedCell, start: Start, gtol: float) -> str | None:
 
 
 def _too_few_steps(cell: PrintedCell, start: Start, gtol: float) -> str | None:
-    if (k := _steps(cell, start)) < len(start.krylov) and (least := start.krylov[int(k)]) > MARGIN * gtol:
+    k = _steps(cell, start)
+    least = start.krylov[int(k)] if k < len(start.krylov) else 0.0
+    if least > MARGIN * gtol:
         return (
             f"at most {k} steps, but f is quadratic, and over the Krylov space that {k} steps reach, "
             f"the least |g| is {least:.3g}; the test is {gtol:g}"

@@ -45,9 +45,10 @@ def _start(task: Task[T], problem: Problem) -> Point:
 def probe_start(task: Task[Start], problem: Problem, code: Code) -> Start:
     start = _start(task, problem)
     facts = Start(start.objective.measure(start), problem.assumption, problem.jac is None)
-    if not start.finite or not (times := _constant_hessian(start)):
+    times = _constant_hessian(start) if start.finite else None
+    if times is None:
         return facts
-    in_norm = 1 if task.stop.norm == 2 else math.sqrt(problem.n)
+    in_norm = 1 if task.stop.norm == 2 else math.sqrt(problem.n)  # the maximum norm is at least |g| / sqrt(n)
     facts = replace(facts, krylov=[each / in_norm for each in _least_gradients(times, start.g)])
     if problem.n <= MAX_SHAPE_N:
         hessian = np.array([times(axis) for axis in np.eye(problem.n)])
@@ -64,7 +65,9 @@ def probe_start(task: Task[Start], problem: Problem, code: Code) -> Start:
 
 def _constant_hessian(start: Point) -> Callable[[Vector], Vector] | None:
     """v -> H v, if g is affine at seeded points from 0.01 to a million times the size of x0 away."""
-    gradient, x0, size = start.objective.gradient, start.x, max(1.0, norm(start.x))
+    gradient = start.objective.gradient
+    x0 = start.x
+    size = max(1.0, norm(x0))
 
     def times(v: Vector) -> Vector:
         return np.asarray((gradient(x0 + size * v) - start.g) / size)
@@ -72,7 +75,9 @@ def _constant_hessian(start: Point) -> Callable[[Vector], Vector] | None:
     draw = np.random.RandomState(0).uniform  # NumPy promises that this stream never changes
     for decade in range(-2, 7):
         for _ in range(4):
-            u, v, length = draw(-1, 1, x0.size), draw(-1, 1, x0.size), size * 10.0**decade
+            u = draw(-1, 1, x0.size)
+            v = draw(-1, 1, x0.size)
+            length = size * 10.0**decade
             change = length * (times(u) + times(v))
             if not norm(gradient(x0 + length * (u + v)) - start.g - change) <= 1e-9 * (norm(change) + start.gnorm):
                 return None
@@ -81,10 +86,15 @@ def _constant_hessian(start: Point) -> Callable[[Vector], Vector] | None:
 
 def _least_gradients(times: Callable[[Vector], Vector], g: Vector) -> list[float]:
     """For k = 0, 1, ...: the least |g| over x0 + span(g, H g, ..., H^(k-1) g), while it is well above rounding."""
-    least, basis, images = [norm(g)], list[Vector](), list[Vector]()
+    least = [norm(g)]
+    basis: list[Vector] = []  # of the Krylov space
+    images: list[Vector] = []  # an orthonormal basis of H times that space
     v = residual = g
     for _ in range(min(g.size, MAX_KRYLOV, 20_000_000 // g.size)):
-        if not (_extend(basis, v) and _extend(images, v := times(basis[-1]))):
+        if not _extend(basis, v):
+            break
+        v = times(basis[-1])
+        if not _extend(images, v):
             break
         residual = residual - dot(images[-1], residual) * images[-1]
         if not norm(residual) > 1e-8 * least[0]:
@@ -96,7 +106,7 @@ def _least_gradients(times: Callable[[Vector], Vector], g: Vector) -> list[float
 def _extend(basis: list[Vector], v: Vector) -> bool:
     """Add the part of v that is at right angles to the basis, unless that is rounding."""
     size = norm(v)
-    for each in [*basis, *basis]:
+    for each in [*basis, *basis]:  # twice, since once leaves rounding error
         v = v - dot(each, v) * each
     if not norm(v) > 1e-10 * size:
         return False
@@ -107,7 +117,8 @@ def _extend(basis: list[Vector], v: Vector) -> bool:
 def probe_first_step(task: Task[Scan], problem: Problem, code: Code) -> Scan:
     """The least |g| that one step along -g(x0) can reach without raising f: a scan, refined at every dip."""
     start = _start(task, problem)
-    objective, d = start.objective, -start.g * (max(1.0, norm(start.x)) / start.gnorm)
+    objective = start.objective
+    d = -start.g * (max(1.0, norm(start.x)) / start.gnorm)
 
     def look(alpha: float) -> tuple[float, float]:
         """|g|, or inf where the step is not admissible, and the slope."""

@@ -8,10 +8,11 @@ from memgrad_bench.config.experiment import Experiment
 from memgrad_bench.config.load import Config
 from memgrad_bench.config.printed_table import StatedLayout
 from memgrad_bench.core.errors import InputError
-from memgrad_bench.core.messages import notes
+from memgrad_bench.core.messages import notes, some_of
 from memgrad_bench.core.spelling import suggestion
-from memgrad_bench.printed.account import lines_text, some_of
+from memgrad_bench.printed.account import lines_text
 from memgrad_bench.printed.matching import Stray
+from memgrad_bench.printed.names import name_and_size
 from memgrad_bench.printed.outcomes import Counts as Counts
 from memgrad_bench.printed.reader import Expected, read_printed
 from memgrad_bench.running.run import Cell
@@ -29,6 +30,7 @@ class PrintedCell:
     counts: Counts
     f: float | None = None
     gnorm: float | None = None
+    states_n: bool = True  # whether the table gives the size, where `n` is otherwise that of the config
 
     @property
     def key(self) -> Cell:
@@ -71,7 +73,11 @@ def read_published(path: Path, experiment: Experiment, layout: StatedLayout | No
             found = printed.cells.get(Cell(case.label, case.n, solver))
             if found:
                 counts, reals = found.outcome.counts, found.outcome.reals
-                cells.append(PrintedCell(case.label, case.n, solver, counts, reals.get("f"), reals.get("gnorm")))
+                entry = found.entry
+                states_n = bool(entry.n or entry.heading.n or name_and_size(entry.problem)[1])
+                cells.append(
+                    PrintedCell(case.label, case.n, solver, counts, reals.get("f"), reals.get("gnorm"), states_n)
+                )
     return cells
 
 

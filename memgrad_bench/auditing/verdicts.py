@@ -1,17 +1,20 @@
 """A verdict for each printed cell."""
 
-import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from memgrad_bench.auditing.agreement import is_exact, is_near
 from memgrad_bench.auditing.impossible import Impossible
-from memgrad_bench.auditing.published import Counts
+from memgrad_bench.auditing.members import Members
+from memgrad_bench.auditing.published import Counts, PrintedCell
+from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.experiment import TableStyle
+from memgrad_bench.config.load import Config
 from memgrad_bench.core.files import csv_text
 from memgrad_bench.results.sheets import read_cells
-from memgrad_bench.running.run import Cell, Run
+from memgrad_bench.running.run import Cell, Run, Runs
 
 VERDICTS = {
     "exact": "the config as it stands converges with all the same counts",
@@ -54,35 +57,64 @@ def measured_text(run: Run, style: TableStyle) -> str:
     return printed_text(run.counts, style) if run.converged else str(run.status)
 
 
-def judge(
+def finding_of(
+    config: Config,
+    cell: PrintedCell,
+    tables: Mapping[str | None, Runs],
+    members: Members,
+    impossible: Impossible | None,
+) -> Finding:
+    """`tables` holds the runs of the config and of each reading, as their columns count."""
+    style = config.default.table
+    run = tables[None][cell.key]
+    readings = {name: tables[name][cell.key] for name in config.readings if cell.key in tables[name]}
+    counting = config.default.countings.get(cell.solver, Counting())
+    names = list(cell.counts or style.whole_counts)
+
+    # The members are cut off, so the config's own full run stands for the first of them.
+    others = [_counted(each, counting) for each in members.of(cell.key)[1:]]
+    rounded = others[: len(members.rounded[cell.key]) - 1]
+    as_stated = _compared(cell.counts, run)
+    if others:
+        as_stated += f"; in the ensemble: {count_range(list(cell.counts or ['ni']), [run, *others])}"
+    overruling = [name for name in readings if cell.solver in config.readings[name].overrules]
+    return Finding(
+        *_judge(cell.counts, run, as_stated, readings, overruling, impossible),
+        printed=printed_text(cell.counts, style),
+        measured=measured_text(run, style),
+        spread=count_range(names[:1], [run, *rounded]) if rounded else "",
+        exact_under=" ".join(name for name, other in readings.items() if is_exact(cell.counts, other)),
+    )
+
+
+def _counted(run: Run, counting: Counting) -> Run:
+    return replace(run, **counting.applied(run.counts)) if run.counts else run
+
+
+def _judge(
     printed: Counts,
-    ensemble: Sequence[Run],
+    run: Run,
+    as_stated: str,
     readings: Mapping[str, Run],
     overruling: Sequence[str],
     impossible: Impossible | None,
 ) -> tuple[str, str]:
-    """The verdict and its evidence. The ensemble's first run is that of the config as it stands."""
-    run = ensemble[0]
+    """The verdict and its evidence. `as_stated` compares the cell with `run`, which is that of the config."""
     if printed and is_exact(printed, run):
         return "exact", ", ".join(f"{name.upper()} = {count}" for name, count in printed.items()) + " in both"
     if impossible and impossible.assumption:
         return "impossible-as-assumed", f"{impossible.evidence}; this rests on an assumption: {impossible.assumption}"
     if impossible:
         return "impossible", impossible.evidence
-    stated = _compared(printed, run) + f"; in the ensemble: {count_range(printed or ['ni'], ensemble)}" * bool(
-        ensemble[1:]
-    )
     if is_near(printed, run):
-        return "near", stated
-    near = {name: each for name, each in readings.items() if is_near(printed, each)}
-    for verdict, names in {
-        "reading": [name for name in near if name not in overruling],
-        "against-text": [*near],
-    }.items():
-        if names:
-            under = [f"under {name}: {_compared(printed, near[name])}" for name in names]
-            return verdict, "; ".join([*under, f"by default: {stated}"])
-    return "differs", stated
+        return "near", as_stated
+
+    near = [name for name, other in readings.items() if is_near(printed, other)]
+    if not near:
+        return "differs", as_stated
+    keeping = [name for name in near if name not in overruling]
+    under = [f"under {name}: {_compared(printed, readings[name])}" for name in keeping or near]
+    return "reading" if keeping else "against-text", "; ".join([*under, f"by default: {as_stated}"])
 
 
 def _compared(printed: Counts, run: Run) -> str:
@@ -92,19 +124,29 @@ def _compared(printed: Counts, run: Run) -> str:
         return f"{run.status}{after}, against {paper}"
     if printed is None:
         return f"converged with NI = {run.ni}, against {paper}"
-    ours = {name: run.counts[name] for name in printed}
-    ratios = (ours[name] / count if count else math.inf if ours[name] else 1.0 for name, count in printed.items())
-    shown = "/".join(f"{each:.2g}" if each < 10 else f"{each:.0f}" for each in ratios)
-    return f"{'/'.join(printed).upper()} = {'/'.join(map(str, ours.values()))} against {paper}, ratio {shown}"
+    names = "/".join(printed).upper()
+    ours = "/".join(str(run.counts[name]) for name in printed)
+    ratios = "/".join(_ratio(run.counts[name], count) for name, count in printed.items())
+    return f"{names} = {ours} against {paper}, ratio {ratios}"
 
 
-def count_range(names: Sequence[str] | Mapping[str, int], runs: Sequence[Run]) -> str:
-    """As in 'NI 37 to 46' or 'NI 12, NF 30 to 35, 2 of 6 fail'."""
+def _ratio(ours: int, printed: int) -> str:
+    if printed == 0:
+        return "inf" if ours else "1"
+    ratio = ours / printed
+    return f"{ratio:.2g}" if ratio < 10 else f"{ratio:.0f}"
+
+
+def count_range(names: Sequence[str], runs: Sequence[Run]) -> str:
+    """As in 'NI 37 to 46', or 'NI 12, NF 30 to 35, 2 of 6 fail or are cut off'."""
     solved = [run for run in runs if run.converged]
     if not solved:
-        return f"all {len(runs)} fail"
+        return f"all {len(runs)} fail or are cut off"
     parts = []
     for name in names:
-        low, high = (extreme(run.counts[name] for run in solved) for extreme in (min, max))
-        parts.append(f"{name.upper()} {low}" + f" to {high}" * (high > low))
-    return ", ".join(parts + [f"{len(runs) - len(solved)} of {len(runs)} fail"] * (len(solved) < len(runs)))
+        counts = [run.counts[name] for run in solved]
+        low, high = min(counts), max(counts)
+        parts.append(f"{name.upper()} {low} to {high}" if high > low else f"{name.upper()} {low}")
+    if len(solved) < len(runs):
+        parts.append(f"{len(runs) - len(solved)} of {len(runs)} fail or are cut off")
+    return ", ".join(parts)
