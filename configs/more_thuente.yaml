@@ -2,7 +2,7 @@
 # (1994), Tables 1 to 6, as the tests of the R package mize give them.
 title: Moré and Thuente (1994), Tables 1 to 6
 # A run is one search along phi(a0 x1), from the trial x1 = 1. A column is a pair (c1, c2), and serves its own tables.
-stop: {when: k == 1}
+stop: {when: k == 1 and f < f0}
 solvers:
   "0.001, 0.1": &search
     method: steepest-descent

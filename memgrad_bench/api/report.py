@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from memgrad_bench.api.outdated import current_audit
-from memgrad_bench.auditing.audit import read_conclusions
-from memgrad_bench.core.files import csv_rows, csv_text, read_text
+from memgrad_bench.auditing.files import read_claim, read_conclusions
+from memgrad_bench.core.files import csv_text
 from memgrad_bench.core.messages import notes
 from memgrad_bench.render.report import report_page
 from memgrad_bench.results.folder import locked, read_results
@@ -67,8 +67,7 @@ def _page(ledger: Ledger, results: Results, traces: Mapping[Cell, Trace]) -> str
     if audit is not None and ledger.is_ours("conclusions.csv"):
         conclusions = read_conclusions(folder / "conclusions.csv")
     if audit is not None and ledger.is_ours("claim.csv"):
-        path = folder / "claim.csv"
-        claim = [row for _, row in csv_rows(read_text(path), ",", path)]
+        claim = read_claim(folder / "claim.csv")
     return report_page(results, traces, audit, conclusions, claim)
 
 

@@ -1,36 +1,29 @@
-"""The audit of a printed table: the runs that it needs, and what follows from them."""
+"""The audit of a printed table: the conclusion on each column, the verdict on the claim, and that on each cell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import NamedTuple
 
-from memgrad_bench.auditing.agreement import (
-    at_least,
-    by_chance,
-    chance_of_guessing,
-    columns_of,
-    count_agreeing,
-    is_exact,
-    is_near,
+from memgrad_bench.auditing import rules
+from memgrad_bench.auditing.agreement import by_chance, columns_of, count_agreeing, is_exact, is_near
+from memgrad_bench.auditing.claim import Claim, judge_claim
+from memgrad_bench.auditing.comparison import CUT_OFF_STATUSES, Column
+from memgrad_bench.auditing.conclusions import (
+    SIZE,
+    Conclusion,
+    best_match,
+    conclude,
 )
-from memgrad_bench.auditing.claim import Share, Tally, claim_shares, tally_claim
-from memgrad_bench.auditing.conclusions import BEYOND_CHANCE, INCONCLUSIVE, NOT_REPRODUCED, Column, Conclusion, conclude
-from memgrad_bench.auditing.ensemble import Ensemble, ensemble_of
-from memgrad_bench.auditing.impossible import impossible_cells
+from memgrad_bench.auditing.evidence import Evidence, Row
+from memgrad_bench.auditing.exact import matches_of_config
 from memgrad_bench.auditing.published import PrintedCell
-from memgrad_bench.auditing.verdicts import Finding, Findings, count_range, judge, measured_text, printed_text
-from memgrad_bench.config.counting import Counting
-from memgrad_bench.config.experiment import Experiment
+from memgrad_bench.auditing.scores import Share, Tally, claim_shares, tally_claim
+from memgrad_bench.auditing.verdicts import Findings, finding_of
 from memgrad_bench.config.load import MAX_RUNS, Config
-from memgrad_bench.config.problem_spec import Named, ProblemSpec
 from memgrad_bench.core.errors import InputError
-from memgrad_bench.core.files import csv_text, read_records
-from memgrad_bench.running.run import Runs, counted
+from memgrad_bench.core.messages import plural
+from memgrad_bench.running.run import Cell, Runs, counted
 from memgrad_bench.running.runner import Runner
-
-# Readings are fitted, so exact cells under one must be beyond what the best of so many tries would give by chance.
-_READINGS_TRIED = 100_000
 
 
 class Fit(NamedTuple):
@@ -45,147 +38,114 @@ class Fit(NamedTuple):
 @dataclass(frozen=True)
 class Audit:
     conclusions: dict[str, Conclusion]
+    claims: list[Claim]
     cells: Findings
     runs: dict[str | None, Runs]  # of the default (None) and of each reading
     fits: dict[str | None, Fit]
-    claim: list[Tally]
+    tallies: list[Tally]
     shares: list[Share]
     reruns: int
+    hidden_failures: list[PrintedCell]  # cells with counts that are taken as failures, because of their printed |g|
+    unprinted: list[Row]  # the config's rows that the table lacks
+    unfinished: list[Row]  # the rows for which the time did not suffice
 
 
 def audit(config: Config, cells: Sequence[PrintedCell], runner: Runner, reruns: int) -> Audit:
-    """Run the config, its readings and its ensemble, and judge each column and each cell."""
-    default, ensemble = config.default, ensemble_of(config, cells, reruns)
-    named: dict[str | None, Experiment] = {None: default, **config.readings}  # type: ignore[dict-item]
-    experiments = [*named.values(), *ensemble.rounded, *ensemble.variants]
-    if (total := sum(len(each.cases) * len(each.solvers) for each in experiments)) > MAX_RUNS:
+    """Run the config, its readings and its ensemble, and judge each column, the claim and each cell."""
+    total = (1 + len(config.readings) + reruns) * len(config.default.cases) * len(config.default.solvers)
+    if total > MAX_RUNS:
         raise InputError(f"with --reruns {reruns}, the audit has {total:,} runs; the limit is {MAX_RUNS:,}")
-    all_runs = runner.run_all(experiments)
-    as_counted = [counted(runs, each.countings) for runs, each in zip(all_runs, experiments, strict=True)]
-    tables = dict(zip(named, as_counted, strict=False))
-    readings = {name: tables[name] for name in config.readings}
-    members = [tables[None], *as_counted[len(named) :]]
-    impossible = impossible_cells(config, cells, runner, ensemble.variants)
-    overruling = {
-        label: [name for name, each in config.readings.items() if label in each.overrules] for label in default.solvers
+    evidence = Evidence(config, cells, runner, reruns)
+    evidence.gather()
+    return _result(evidence)
+
+
+def _result(evidence: Evidence) -> Audit:
+    config = evidence.config
+    cells = [cell for cell in evidence.cells if cell.key.row in evidence.done]
+    experiments = evidence.experiments
+    runs = {name: _in_order(evidence, name) for name in experiments}
+    tables = {name: counted(runs[name], experiments[name].countings) for name in experiments}
+    findings = {
+        cell.key: finding_of(config, cell, tables, evidence.members, evidence.impossible.get(cell.key))
+        for cell in cells
     }
 
-    findings = {}
-    for cell in cells:
-        runs = [each[cell.key] for each in ensemble.own(cell.solver, members) if cell.key in each]
-        others = {name: each[cell.key] for name, each in readings.items() if cell.key in each}
-        findings[cell.key] = Finding(
-            *judge(cell.counts, runs, others, overruling[cell.solver], impossible.get(cell.key)),
-            printed=printed_text(cell.counts, default.table),
-            measured=measured_text(runs[0], default.table),
-            spread=count_range([*(cell.counts or default.table.whole_counts)][:1], runs[: 1 + reruns])
-            if reruns
-            else "",
-            exact_under=" ".join(name for name, run in others.items() if is_exact(cell.counts, run)),
-        )
-    conclusions = {}
-    for label, column in sorted(columns_of(cells).items(), key=lambda item: item[0] != config.proposed):
-        # A cell that may be of another problem than ours says nothing about the method.
-        sure = [cell for cell in column if findings[cell.key].verdict != "impossible-as-assumed"] or column
-        found = _conclusion(config, sure, findings, [all_runs[0], *all_runs[len(named) :]], ensemble)
-        conclusions[label] = found._replace(
-            evidence=found.evidence + _remarks(column, findings, readings, overruling[label])
-        )
-    fits = {
-        name: Fit(*(each(test, cells, runs) for test in (is_exact, is_near) for each in (count_agreeing, by_chance)))  # type: ignore[arg-type]
-        for name, runs in tables.items()
-    }
-    sources = {"measured": tables[None]} | {f"reading {name}": each for name, each in readings.items()}
-    claim = tally_claim(config.proposed, cells, default.table.whole_counts, sources) if config.proposed else []
-    programs = members[:1] + members[1 + reruns :] if ensemble.variants else members
-    shares = claim_shares(config.proposed, cells, default.table.whole_counts, programs) if config.proposed else []
-    return Audit(conclusions, findings, dict(zip(named, all_runs, strict=False)), fits, claim, shares, reruns)
+    printed_columns = columns_of(cells)
+    labels = sorted(printed_columns, key=lambda label: label != config.proposed)
+    columns = {label: evidence.column(label) for label in labels}
+    conclusions = {label: _conclusion(evidence, columns[label], printed_columns[label]) for label in labels}
+    claims: list[Claim] = []
+    tallies: list[Tally] = []
+    shares: list[Share] = []
+    if config.proposed in columns:
+        for label in labels[1:]:
+            claims += judge_claim(columns[config.proposed], columns[label], label, runs[None])
+        counts = config.default.table.whole_counts
+        sources = {"measured": tables[None]} | {f"reading {name}": tables[name] for name in config.readings}
+        tallies = tally_claim(config.proposed, cells, counts, sources)
+        shares = claim_shares(config.proposed, cells, counts, _programs(evidence, tables[None]))
 
-
-def _conclusion(
-    config: Config, cells: Sequence[PrintedCell], findings: Findings, members: Sequence[Runs], ensemble: Ensemble
-) -> Conclusion:
-    impossible = [row for row, cell in enumerate(cells) if findings[cell.key].verdict == "impossible"]
-    found = conclude(replace(column_of(config.default, cells, members, ensemble), impossible=impossible))
-    inferred_rows = config.inferred_rows()
-    stated = [cell for cell in cells if cell.key.row not in inferred_rows]
-    if found.conclusion != NOT_REPRODUCED or len(stated) == len(cells):
-        return found
-    # The paper does not state an inferred problem, so the other rows must bear this conclusion alone.
-    if stated:
-        found = conclude(column_of(config.default, stated, members, ensemble))
-        if found.conclusion == NOT_REPRODUCED:
-            return found
-    return Conclusion(INCONCLUSIVE, "The column differs from the runs, but that rests on problems that were inferred.")
-
-
-def column_of(default: Experiment, cells: Sequence[PrintedCell], members: Sequence[Runs], ensemble: Ensemble) -> Column:
-    """`members` are the runs of the config, of its rounded copies and of its variants."""
-    label, specs = cells[0].solver, {(case.label, case.n): case.spec for case in default.cases}
-    problems = [_without_size(specs[cell.key.row]) for cell in cells]
-    return Column(
-        cells,
-        [
-            [runs[cell.key] for cell in cells]
-            for runs in ensemble.own(label, members)
-            if all(cell.key in runs for cell in cells)
-        ],
-        ensemble.freedom[label],
-        default.countings.get(label, Counting()),
-        problems,
-        bool(ensemble.rounded),
+    printed_rows = {cell.key.row for cell in evidence.cells}
+    return Audit(
+        conclusions,
+        claims,
+        findings,
+        runs,
+        {name: _fit(cells, table) for name, table in tables.items()},
+        tallies,
+        shares,
+        evidence.reruns,
+        hidden_failures=[old for old, new in zip(evidence.as_printed, evidence.cells, strict=True) if old is not new],
+        unprinted=[row for row in evidence.cases if row not in printed_rows],
+        unfinished=[row for row in evidence.cases if row not in evidence.done],
     )
 
 
-def _without_size(spec: ProblemSpec) -> str:
-    """Another start or other parameters make another trial of a method; another size hardly does."""
-    function: object = spec.function
-    if isinstance(spec.function, Named):
-        function = spec.name, spec.function.options.get("sif")
-    return repr((function, spec.start and spec.start.x0, spec.scale))
+def _in_order(evidence: Evidence, name: str | None) -> Runs:
+    experiment = evidence.experiments[name]
+    rows = [(case.label, case.n) for case in experiment.cases]
+    cells = [Cell(*row, label) for row in rows if row in evidence.done for label in experiment.solvers]
+    return {cell: evidence.runs[name][cell] for cell in cells}
 
 
-def _remarks(
-    column: Sequence[PrintedCell], findings: Findings, readings: Mapping[str, Runs], overruling: Sequence[str]
-) -> str:
-    """What else a reader of the conclusion should know: impossible cells, and a reading with telling exact ones."""
-    text = ""
-    if count := sum(findings[cell.key].verdict == "impossible" for cell in column):
-        text += f" {count} of its cells {'is' if count == 1 else 'are'} impossible."
-    if 0 < (count := sum(findings[cell.key].verdict == "impossible-as-assumed" for cell in column)) < len(column):
-        text += f" {count} more {'is' if count == 1 else 'are'} impossible on the problem as assumed, and left out."
-    exact = {name: count_agreeing(is_exact, column, runs) for name, runs in readings.items()}
-    if (best := max(exact, key=lambda name: exact[name], default=None)) is not None:
-        stated = sum(findings[cell.key].verdict == "exact" for cell in column)
-        chance = at_least(exact[best], [chance_of_guessing(cell.counts) for cell in column if cell.counts])
-        if exact[best] > stated and _READINGS_TRIED * chance < BEYOND_CHANCE:
-            kind = ", which overrules the text," if best in overruling else ""
-            text += (
-                f" The reading '{best}'{kind} gives {exact[best]} of {len(column)} cells exactly, far beyond chance."
-            )
-    return text
+def _conclusion(evidence: Evidence, column: Column, cells: Sequence[PrintedCell]) -> Conclusion:
+    label = cells[0].solver
+    impossible = [cell for cell in cells if cell.key in evidence.impossible]
+    matches = list(matches_of_config(evidence.config, cells, evidence.runs[None], evidence.members.rounded))
+    if label in evidence.found:
+        found = evidence.found[label]
+        matches.append(replace(found, exact=found.exact & {cell.key for cell in cells}))
+    impossible_keys = {cell.key for cell in impossible}
+    match = best_match(matches, cells, impossible_keys)
+    conclusion = conclude(column, cells, match, impossible_keys)
+
+    remarks = []
+    exact = match.exact if match else frozenset()
+    surely = [cell for cell in impossible if not evidence.impossible[cell.key].assumption and cell.key not in exact]
+    if surely:
+        remarks.append(f"No run can give {plural(len(surely), 'cell')}: {rules.named_rows(surely)}.")
+    if conclusion.basis == SIZE and len(column.cells) < len(cells):
+        remarks.append(f"The ensemble ran on the {len(column.cells)} cheapest of its {len(cells)} rows.")
+    return conclusion._replace(evidence=" ".join([conclusion.evidence, *remarks]))
 
 
-def conclusions_text(conclusions: Mapping[str, Conclusion]) -> str:
-    return csv_text([["solver", *Conclusion._fields], *([label, *each] for label, each in conclusions.items())])
+def _programs(evidence: Evidence, default: Runs) -> list[Runs]:
+    """The table of each usual member, after that of the config. A column with nothing open does not vary.
+
+    The limit of a run depends on its printed cell, so a run that was cut off is no loss. Its row is the config's own.
+    """
+    usual = evidence.members.usual
+    programs = [default]
+    for member in range(max(map(len, usual.values()), default=0)):
+        runs = {cell: each[member] for cell, each in usual.items() if member < len(each) and cell in default}
+        cut_rows = {cell.row for cell, run in runs.items() if run.status in CUT_OFF_STATUSES}
+        whole_runs = {cell: run for cell, run in runs.items() if cell.row not in cut_rows}
+        programs.append({**default, **counted(whole_runs, evidence.config.default.countings)})
+    return programs
 
 
-def claim_text(proposed: str | None, found: Audit) -> str:
-    """Wins-ties-losses as printed and as measured, and the faithful programs in which the wins are more."""
-    scores = {(each.source, each.rival): each.scores for each in found.claim}
-    rows = [
-        [proposed, share.rival or "all of them", name.upper()]
-        + [
-            " - ".join(map(str, scores[source, share.rival][name])) if share.rival else ""
-            for source in ("printed", "measured")
-        ]
-        + [f"{count} of {share.programs}"]
-        for share in found.shares
-        for name, count in share.holds.items()
-    ]
-    return csv_text([["proposed", "rival", "count", "printed", "measured", "holds_in"], *rows])
-
-
-def read_conclusions(path: Path) -> dict[str, Conclusion]:
-    rows = (row for _, row in read_records(path, ["solver", *Conclusion._fields]))
-    return {row["solver"]: Conclusion(row["conclusion"], row["evidence"]) for row in rows}
+def _fit(cells: Sequence[PrintedCell], runs: Runs) -> Fit:
+    exact = count_agreeing(is_exact, cells, runs)
+    near = count_agreeing(is_near, cells, runs)
+    return Fit(exact, by_chance(is_exact, cells, runs), near, by_chance(is_near, cells, runs))

@@ -11,9 +11,9 @@ import jinja2
 
 from memgrad_bench.auditing.conclusions import Conclusion
 from memgrad_bench.auditing.verdicts import VERDICTS, Findings
+from memgrad_bench.render.audit import conclusion_sentence, verdict_counts
 from memgrad_bench.render.cells import value_of
 from memgrad_bench.render.counts import counts_table
-from memgrad_bench.render.findings import conclusion_sentence, verdict_counts
 from memgrad_bench.results.clock import clock_step, clock_warning
 from memgrad_bench.results.higher_minima import too_high
 from memgrad_bench.results.results import Results
@@ -27,9 +27,9 @@ def report_page(
     traces: Mapping[Cell, Trace],
     audit: Findings | None,
     conclusions: Mapping[str, Conclusion],
-    claim: list[list[str]],
+    claim: list[dict[str, str]],
 ) -> str:
-    """The text of report.html. `claim` holds the rows of claim.csv, with its header first."""
+    """The text of report.html. `claim` holds the rows of claim.csv."""
     # The page's script expects the columns Problem and Dim, and then exactly one column for each solver.
     time = "row" if results.style.time == "row" else "none"
     table = counts_table(results.styled({"subcolumns": False, "dim": True, "time": time}))
@@ -47,7 +47,7 @@ def report_page(
         solvers=solvers,
         audit=None if audit is None else _audit_grid(audit),
         conclusions=[(each.conclusion, conclusion_sentence(label, each)) for label, each in conclusions.items()],
-        claim=claim[1:],
+        claim=claim,
         clock_warning=clock_warning(results.runs),
         manifest=results.manifest.as_json(),
         data=_script_data(results, traces),

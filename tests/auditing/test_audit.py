@@ -9,9 +9,9 @@ from scipy.stats import binom
 from commands import rows
 from memgrad_bench import Status, method, run_experiment
 from memgrad_bench.auditing.agreement import at_least, by_chance, count_agreeing, is_near
-from memgrad_bench.auditing.claim import claim_shares, tally_claim
 from memgrad_bench.auditing.impossible import find_impossible
 from memgrad_bench.auditing.published import PrintedCell, read_published
+from memgrad_bench.auditing.scores import claim_shares, tally_claim
 from memgrad_bench.config.load import Config
 from memgrad_bench.running.run import Run
 from memgrad_bench.running.runner import Runner
@@ -63,7 +63,7 @@ def test_each_verdict_with_its_evidence(config, memgrad):
     assert cells[1]["evidence"].endswith("ratio 0.5/0.52/0.52; in the ensemble: NI 10, NF 11, NG 11")
     assert cells[2]["evidence"].startswith("under short: NI/NF/NG = 25/26/26 against 40/41/41")
     assert "NI = 10 with NF = 5" in cells[4]["evidence"]
-    assert "1 exact, 1 impossible, 0 impossible-as-assumed, 2 near, 1 reading, 1 against-text" in result.stdout
+    assert "1 exact, 1 impossible, 2 near, 1 reading, 1 against-text" in result.stdout
     assert result.stdout.split("\n")[2].startswith("A is not reproduced. In 3 of 6 rows")
     assert [(row["solver"], row["conclusion"]) for row in rows("results/c/conclusions.csv")] == [
         ("A", "not-reproduced")
@@ -233,8 +233,7 @@ def test_chance_is_the_mean_over_all_shuffles():
 
 def test_the_chance_of_so_many_hits():
     for hits in range(8):
-        assert at_least(hits, [0.3] * 6) == pytest.approx(binom.sf(hits - 1, 6, 0.3))
-    assert at_least(2, [0.5, 0.1]) == pytest.approx(0.05)
+        assert at_least(hits, 6, 0.3) == pytest.approx(binom.sf(hits - 1, 6, 0.3))
 
 
 def test_the_share_of_programs_in_which_a_claim_holds():

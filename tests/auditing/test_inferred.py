@@ -8,7 +8,6 @@ import pytest
 from commands import ROOT, rows
 from memgrad_bench import InputError, audit_frames, run_experiment
 from memgrad_bench.auditing.ensemble import ensemble_of
-from memgrad_bench.auditing.published import printed_cells
 from memgrad_bench.config.load import Config
 
 PROBLEMS = ["beale", "booth", "himmelblau", "matyas", "zettl", "treccani", "sphere", "three-hump-camel"]
@@ -78,9 +77,9 @@ def test_a_fault_is_named_with_its_place(write, inferred, message):
 def test_the_ensemble_varies_an_inferred_option_even_if_the_config_writes_it_too():
     inferred = {"solvers": {"DY": {"line_search": {"c2": 0.3}}}}
     config = Config(Config("liu_zheng").data | {"inferred": inferred}, ROOT / "configs/published/liu_zheng.csv")
-    ensemble = ensemble_of(config, printed_cells(config), 0)
+    ensemble = ensemble_of(config, ["DY", "LS"], 0)
     values = {
-        label: {each.solvers[label].line_search.options["c2"] for each in ensemble.variants} for label in ("DY", "LS")
+        label: {each.solvers[label].line_search.options["c2"] for each in ensemble.usual} for label in ("DY", "LS")
     }
     assert values == {"DY": {0.1, 0.4, 0.9}, "LS": {0.1}}
 
