@@ -17,6 +17,7 @@ import yaml
 
 from commands import ROOT, rows
 from memgrad_bench import __version__, beta, line_search, load_problem, method, minimize
+from memgrad_bench.auditing.conclusions import Conclusion
 from memgrad_bench.auditing.verdicts import VERDICTS
 from memgrad_bench.config.counting import Counting
 from memgrad_bench.config.load import Config
@@ -84,6 +85,12 @@ def test_the_page_of_outputs(memgrad):
     assert r"\label{tab:steps}" in Path("steps.tex").read_text()
     assert all(Path(name).stat().st_size for name in ("problems.xlsx", "profile.pdf", "path.svg", "rates.png"))
     assert {row["status"] for row in rows("results/paper/runs.csv")} == {"converged"}
+
+
+def test_the_audits_page_shows_the_committed_conclusions():
+    (_, output), *_ = blocks("docs/audit.md", "output")
+    for row in rows(ROOT / "results/liu_zheng/conclusions.csv"):
+        assert row["evidence"] in " ".join(output.split())
 
 
 def test_the_walk_to_a_recovered_config(memgrad):
@@ -239,9 +246,11 @@ def test_the_readmes_conclusions_are_the_committed_ones():
     page = (ROOT / "README.md").read_text(encoding="utf-8")
     for name in ("liu_zheng", "shi_shen", "yu_zang_liu", "raydan"):
         found = rows(ROOT / "results" / name / "conclusions.csv")
-        kinds = ("reproduced", "not-reproduced", "inconclusive")
-        columns = [", ".join(row["solver"] for row in found if row["conclusion"] == kind) for kind in kinds]
-        assert [name, *columns] in [[cell.strip(" `") for cell in line.split("|")[1:5]] for line in page.splitlines()]
+        words = {row["solver"]: Conclusion(row["conclusion"], "", row["basis"]).in_words for row in found}
+        kinds = ("reproduced exactly", "reproduced with a change", "not reproduced", "inconclusive")
+        assert set(words.values()) <= set(kinds)
+        columns = [", ".join(solver for solver in words if words[solver] == kind) for kind in kinds]
+        assert [name, *columns] in [[cell.strip(" `") for cell in line.split("|")[1:6]] for line in page.splitlines()]
 
 
 def test_the_citation_names_this_version():
