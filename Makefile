@@ -11,7 +11,7 @@ run: $(VENV)/.has-base  ## print Liu and Zheng's table
 # The tests start hundreds of workers, and each would compile the source where Python may not write its bytecode.
 test: $(VENV)/.has-test
 	$(BIN)/python -m compileall -q memgrad_bench problems
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 8
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
