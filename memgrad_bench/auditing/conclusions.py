@@ -65,6 +65,7 @@ def conclude(
     exact_cells = _exact_cells(match, cells) if match else ""
     failures = rules.unshared_failures(column)
     if match and match.gives_half(cells, impossible):
+        exact_cells += _why_so_few(match, cells)
         if failures:
             return Conclusion(INCONCLUSIVE, f"{failures} {exact_cells}", SIZE)
         if match.departure:
@@ -120,6 +121,14 @@ def _exact_cells(match: Match, cells: Sequence[PrintedCell]) -> str:
     if len(match.exact) == len(cells):
         share = "the printed cell" if len(cells) == 1 else f"all {len(cells)} printed cells"
     return f"{match.program} gives {share} exactly. {match.departure}".strip()
+
+
+def _why_so_few(match: Match, cells: Sequence[PrintedCell]) -> str:
+    """Why less than half of a column is enough."""
+    excused = {cell.key for cell in cells} & (match.moving - match.exact)
+    if 2 * len(match.exact) >= len(cells) or not excused:
+        return ""
+    return f" Cells that move with rounding, or were not run, cannot be compared exactly ({len(excused)} here)."
 
 
 def _agreement(view: Comparison) -> str:

@@ -210,3 +210,12 @@ def test_a_row_that_may_be_another_problem_is_not_the_example():
     doubted = column(printed, doubts=[AMBIGUOUS] + [None] * 19)
     assert "For example, p0 " in rules.some_far_rows(next(column(printed).comparisons()))
     assert "For example, p0 " not in rules.some_far_rows(next(doubted.comparisons()))
+
+
+def test_few_exact_cells_are_explained_by_those_that_move():
+    made = column(TRUE)
+    keys = [cell.key for cell in made.cells]
+    match = Match("It", frozenset(keys[:6]), frozenset(keys[8:]), 1e-9)
+    found = conclude(made, made.cells, match, ())
+    assert found.in_words == "reproduced exactly"
+    assert found.evidence.endswith("cannot be compared exactly (12 here).")
