@@ -21,15 +21,19 @@ from memgrad_problems.andrei.collection import ROWS
 ROOT = Path(__file__).parents[1]
 COMPARED = ("problem", "n", "solver", "status", "ni", "nf", "ng", "f", "gnorm", "restarts")
 AVX512 = [name for name in __cpu_dispatch__ if "AVX512" in name or name == "X86_V4"]
-# Each setting: its environment, and its flags.
+OLD_OPENBLAS = {"OPENBLAS_CORETYPE": "Nehalem", "OPENBLAS_NUM_THREADS": "2"}
+OLD_NUMPY = {"NPY_DISABLE_CPU_FEATURES": " ".join(__cpu_dispatch__)}
+OLD_GLIBC = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-AVX2"}
+# Each setting: its environment, and its flags. The quick part takes the old kernels all at once.
 SETTINGS = {
     "default": ({}, []),
-    "OpenBLAS Nehalem, 2 threads": ({"OPENBLAS_CORETYPE": "Nehalem", "OPENBLAS_NUM_THREADS": "2"}, []),
-    "NumPy without AVX2 and AVX-512": ({"NPY_DISABLE_CPU_FEATURES": " ".join(__cpu_dispatch__)}, []),
-    "glibc without FMA, --jobs 1": ({"GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-AVX2"}, ["--jobs", "1"]),
+    "old OpenBLAS, NumPy and glibc": (OLD_OPENBLAS | OLD_NUMPY | OLD_GLIBC, []),
     "--backend numba": ({}, ["--backend", "numba"]),
 }
 MORE_SETTINGS = {
+    "OpenBLAS Nehalem, 2 threads": (OLD_OPENBLAS, []),
+    "NumPy without AVX2 and AVX-512": (OLD_NUMPY, []),
+    "glibc without FMA, --jobs 1": (OLD_GLIBC, ["--jobs", "1"]),
     "OpenBLAS Haswell": ({"OPENBLAS_CORETYPE": "Haswell"}, []),
     "OpenBLAS, 2 threads": ({"OPENBLAS_NUM_THREADS": "2"}, []),
     "NumPy without AVX-512": ({"NPY_DISABLE_CPU_FEATURES": " ".join(AVX512)}, []),
