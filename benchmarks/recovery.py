@@ -127,7 +127,7 @@ def speed():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=["honest", "shifted", "shuffled", "speed"])
-    parser.add_argument("--first", type=int, default=1000, help="seeds below 1000 served to develop the command")
+    parser.add_argument("--first", type=int, default=2000, help="seeds below 2000 served to develop the command")
     parser.add_argument("--tables", type=int, default=40)
     parser.add_argument("--seconds", type=float, default=90)
     given = parser.parse_args()
