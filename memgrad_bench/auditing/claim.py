@@ -83,9 +83,9 @@ class _Pair:
         self.of_table = log_ratios(printed, rival_printed)
         self.resolution = 1 / np.maximum(np.minimum(printed, rival_printed), 1)
         self.independence = proposed.column.independence[own]
-        is_sure = [not (proposed.column.doubts[a] or rival.column.doubts[b]) for a, b in zip(own, others, strict=True)]
+        is_sure = proposed.column.sure_rows[own] & rival.column.sure_rows[others]
         mostly_known = (~np.isnan(self.of_members)).mean(axis=0) >= _MOSTLY
-        self.rows: Flags = np.array(is_sure, bool) & mostly_known & (np.minimum(printed, rival_printed) > 1)
+        self.rows: Flags = is_sure & mostly_known & (np.minimum(printed, rival_printed) > 1)
         self.rows &= ~(self.proposed_cut_off & self.rival_cut_off)
 
     def verdict(self) -> tuple[str, int, Prediction | None]:

@@ -60,6 +60,11 @@ class Column:
         sizes = Counter(self.problems)
         return 1 / np.sqrt([sizes[problem] for problem in self.problems])
 
+    @cached_property
+    def sure_rows(self) -> Flags:
+        """The rows whose problem is not in doubt. Only these can count against the column."""
+        return np.array([doubt is None for doubt in self.doubts], bool)
+
     def comparisons(self, with_unusual: bool = False) -> Iterator["Comparison"]:
         """One for the stated stopping test and one for each other test, each with the counting that suits it best."""
         with_unusual = with_unusual and any(self.unusual_runs)

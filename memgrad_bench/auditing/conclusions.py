@@ -3,8 +3,6 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from memgrad_bench.auditing import rules
 from memgrad_bench.auditing.comparison import Column, Comparison
 from memgrad_bench.auditing.doubts import ASSUMED_SIZE
@@ -95,10 +93,11 @@ def by_size(column: Column) -> tuple[str, str]:
     accusation = accusation_of(column)
     if accusation:
         return NOT_REPRODUCED, f"{accusation} No usual other stopping test explains that."
-    sentence = next(filter(None, (doubt(stated) for doubt in rules.DOUBTS)))
-    if rules.too_many_far_rows(stated, rows=stated.judged):
-        sentence = f"{rules.too_many_far_rows(stated, rows=stated.judged)} {_excuse(stated)}"
-    return INCONCLUSIVE, sentence
+    far_rows = rules.too_many_far_rows(stated, rows=stated.judged)
+    if far_rows:
+        return INCONCLUSIVE, f"{far_rows} {_excuse(stated)}"
+    doubts = (doubt(stated) for doubt in rules.DOUBTS)
+    return INCONCLUSIVE, next(sentence for sentence in doubts if sentence)
 
 
 def accusation_of(column: Column, unseen: int = 0) -> str | None:
@@ -106,10 +105,9 @@ def accusation_of(column: Column, unseen: int = 0) -> str | None:
 
     A row that may be of another problem is left out. `unseen` further rows are taken to speak for the column.
     """
-    sure_rows = np.array([doubt is None for doubt in column.doubts])
     sentences = []
     for view in column.comparisons(with_unusual=True):
-        sentence = rules.too_many_far_rows(view, sure_rows, unseen)
+        sentence = rules.too_many_far_rows(view, column.sure_rows, unseen)
         if sentence is None:
             return None
         sentences.append(sentence)
@@ -149,8 +147,7 @@ def _agreement(view: Comparison) -> str:
 def _excuse(stated: Comparison) -> str:
     """Why so many far rows do not count against the column."""
     column = stated.column
-    sure_rows = np.array([doubt is None for doubt in column.doubts])
-    if rules.too_many_far_rows(stated, sure_rows):
+    if rules.too_many_far_rows(stated, column.sure_rows):
         return "But a rarer implementation or another usual stopping test could explain that."
     doubted = [doubt for doubt, is_far in zip(column.doubts, stated.far, strict=True) if is_far and doubt]
     reasons = "; ".join(f"in {plural(doubted.count(doubt), 'row')}, {doubt}" for doubt in dict.fromkeys(doubted))

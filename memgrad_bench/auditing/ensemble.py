@@ -19,6 +19,7 @@ from memgrad_bench.core.options import options_of
 from memgrad_bench.recovery.choices import FAMILY, INTERPOLATED_SHRINKS, STARTS, WOLFE_RULES
 from memgrad_bench.recovery.statement import (
     FIRST,
+    PROCEDURE,
     RULE,
     SEARCH,
     START,
@@ -35,7 +36,6 @@ from memgrad_bench.solvers.spec import BetaSpec
 USUAL = 16  # the members against which every column is held
 UNUSUAL = 12  # further members, with rarer habits. They run only before the audit would speak against a column
 
-_PROCEDURE = SEARCH + "procedure"
 _PROCEDURES = ("more-thuente", "bracket", "zoom", "bracket", "bisection", "bracket", "more-thuente", "bracket")
 _UNUSUAL_PROCEDURES = ("backtrack", "bracket", "bracket", "gilbert-nocedal")
 _FACTORS = (1, 0.5, 2)  # for a number that has no customary values
@@ -100,7 +100,7 @@ def _freedom(config: Config, statement: Statement, options: list[str]) -> Freedo
     solvers = (statement.spec, config.default.solvers[statement.label])
     details = not all(map(fixes_every_trial, solvers))
     # A member that has another rule writes the stated options again, and may add constants of its own.
-    stated = {name.removeprefix(SEARCH) for name in statement.fixed - {_PROCEDURE, FIRST}}
+    stated = {name.removeprefix(SEARCH) for name in statement.fixed - {PROCEDURE, FIRST}}
     if statement.rule == "exact":
         stated |= {"procedure", "c1", "c2"}
     inferred = _inferred_options(config, statement.label)
@@ -154,7 +154,7 @@ def _drawn(statement: Statement, member: int, chosen: Program) -> dict[str, Any]
         fixed -= {FIRST}  # the method says that its own initial step varies between codes
 
     drawn: dict[str, Any] = {}
-    if statement.rule in WOLFE_RULES and _PROCEDURE not in chosen:
+    if statement.rule in WOLFE_RULES and PROCEDURE not in chosen:
         drawn |= _procedure(statement, member)
     elif statement.rule == "nonmonotone":
         drawn |= _nonmonotone_search(statement, member)
@@ -179,10 +179,10 @@ def _drawn(statement: Statement, member: int, chosen: Program) -> dict[str, Any]
 
 def _procedure(statement: Statement, member: int) -> dict[str, Any]:
     """A way to find a Wolfe step. The name of a procedure does not fix a program, so a written one is varied too."""
-    written = statement.values[_PROCEDURE] if _PROCEDURE in statement.fixed else None
+    written = statement.values[PROCEDURE] if PROCEDURE in statement.fixed else None
     if written == "backtrack":
         return {}
-    procedure = _pick(_PROCEDURE, _PROCEDURES if member < USUAL else _UNUSUAL_PROCEDURES, member)
+    procedure = _pick(PROCEDURE, _PROCEDURES if member < USUAL else _UNUSUAL_PROCEDURES, member)
     if written == "bracket":
         procedure = written
     options: dict[str, Any] = {"procedure": procedure}
@@ -195,7 +195,7 @@ def _procedure(statement: Statement, member: int) -> dict[str, Any]:
         if member >= USUAL:
             options |= {"max_trials": _pick("cap", (10, 20, 6), member), "on_failure": "accept"}
     settings = {SEARCH + name: value for name, value in options.items()}
-    return {name: value for name, value in settings.items() if name == _PROCEDURE or name not in statement.fixed}
+    return {name: value for name, value in settings.items() if name == PROCEDURE or name not in statement.fixed}
 
 
 def _nonmonotone_search(statement: Statement, member: int) -> dict[str, Any]:

@@ -11,9 +11,7 @@ from dataclasses import replace
 
 from memgrad_bench.auditing.agreement import columns_of
 from memgrad_bench.auditing.comparison import Column
-from memgrad_bench.auditing.conclusions import (
-    accusation_of,
-)
+from memgrad_bench.auditing.conclusions import accusation_of
 from memgrad_bench.auditing.doubts import doubt_about, with_hidden_failure
 from memgrad_bench.auditing.ensemble import ensemble_of
 from memgrad_bench.auditing.exact import Match, match_of_find

@@ -159,8 +159,8 @@ def row_name(cell: PrintedCell) -> str:
 
 def _far_rows(view: Comparison, far: Flags, judged: Flags) -> str:
     """How many rows are far, with the furthest as an example."""
-    is_sure = np.array([doubt is None for doubt in view.column.doubts])
-    is_telling = is_sure & (view.column.printed[view.name] > 1)  # a count of 0 or 1 is more likely a misprint
+    is_above_one = view.column.printed[view.name] > 1  # a count of 0 or 1 is more likely a misprint
+    is_telling = view.column.sure_rows & is_above_one
     examples = far & is_telling if (far & is_telling).any() else far
     row = int(np.argmax(np.where(examples, view.gap(view.name), -1)))
     low, high = (bound[row] for bound in view.range_of(view.name))

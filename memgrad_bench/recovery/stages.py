@@ -21,6 +21,7 @@ from memgrad_bench.recovery.family import NO_CAP, Box, Cut, size_of
 from memgrad_bench.recovery.statement import (
     AS_FORMULA,
     FIRST,
+    PROCEDURE,
     RULE,
     SEARCH,
     START,
@@ -37,7 +38,6 @@ KNOWN, USUAL, DEPARTURES, FAMILY, WIDER_FAMILY, OTHER_FAMILY = range(6)
 _MOST_PROGRAMS = 3000  # in a stage of ordinary runs
 _COMMONEST = 24  # the programs with usual values that a quick scan tries
 _MOST_CONSTANTS = 4  # values of c1 and of c2 in such a stage
-_PROCEDURE = SEARCH + "procedure"
 
 
 class Named(NamedTuple):
@@ -131,7 +131,7 @@ def neighbours(statement: Statement, program: Program) -> Iterator[tuple[str, An
     if current.get(FIRST) in AS_FORMULA:
         current = {START: "1 / norm(d)", **current, FIRST: AS_FORMULA[current[FIRST]]}
     current.setdefault(START, current.get(FIRST))
-    in_bracket = current.get(_PROCEDURE) == "bracket"
+    in_bracket = current.get(PROCEDURE) == "bracket"
     if in_bracket:
         current = {SEARCH + name: option.default for name, option in options_of(Bracket).items()} | current
     for name, values in usual_values(statement, in_bracket).items():
@@ -167,7 +167,7 @@ def _has_no_effect(name: str, current: Program) -> bool:
         return not interpolates or current[SEARCH + "margin"] == 0
     if name == SEARCH + "bisect":
         return bool(current[SEARCH + "cut"] == "midpoint")
-    return name == _PROCEDURE  # the other procedures do not take its options
+    return name == PROCEDURE  # the other procedures do not take its options
 
 
 def _with(program: Program, current: Program, name: str, value: Any) -> Program:
@@ -214,7 +214,7 @@ def _usual(statement: Statement, with_procedures: bool, departing: bool) -> Iter
     # A paper is right about its constants more often than about how its code starts a search.
     stays = statement.fixed
     if departing:
-        stays = stays - {START, FIRST, _PROCEDURE, SEARCH + "slopes", SEARCH + "memory"}
+        stays = stays - {START, FIRST, PROCEDURE, SEARCH + "slopes", SEARCH + "memory"}
     choices_by_name: dict[str, list[Program]] = {
         name: [{name: value} for value in _distinct(each)] for name, each in values.items() if name not in stays
     }
@@ -250,7 +250,7 @@ def _one_change(statement: Statement) -> Iterator[Program]:
 def _family_stages(statement: Statement) -> Iterator[Stage]:
     if statement.rule not in WOLFE_RULES or statement.values.get("accelerate"):
         return
-    is_open = _PROCEDURE not in statement.fixed or statement.values[_PROCEDURE] == "bracket"
+    is_open = PROCEDURE not in statement.fixed or statement.values[PROCEDURE] == "bracket"
     family = _kept_part(choices.FAMILY, statement)
     if is_open:
         yield Stage(FAMILY, "the family `bracket`", box=family)

@@ -28,6 +28,7 @@ Program = Mapping[str, Any]
 
 SEARCH = "line_search."
 RULE = SEARCH + "rule"
+PROCEDURE = SEARCH + "procedure"
 START = SEARCH + "start"
 FIRST = SEARCH + "first"
 

@@ -6,7 +6,7 @@ each other branch later starts the method again and hands it the stored steps, w
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ from memgrad_bench.solvers.driver import Method
 from memgrad_bench.solvers.formulas import Builder
 from memgrad_bench.solvers.registries import line_search
 from memgrad_bench.solvers.resolve import search_texts
-from memgrad_bench.solvers.searches.ray import LastStep, LineSearch, Ray
+from memgrad_bench.solvers.searches.ray import Following, LastStep, LineSearch, Ray
 from memgrad_bench.solvers.spec import SolverSpec
 
 Leaf = tuple[Sequence[Box], Ways]  # boxes whose run has ended, and the ways in which it gave the printed cell
@@ -143,7 +143,7 @@ class Tree(LineSearch):
         d: Vector,
         *,
         slope: float | None = None,
-        following: Callable[[Point], Vector] | None = None,
+        following: Following | None = None,
         accelerate: bool = False,
         allows_uphill: bool = False,
     ) -> Point:
